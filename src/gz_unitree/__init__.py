@@ -1,0 +1,1 @@
+"""Continuous integration for Unitree robot policies."""

@@ -1,0 +1,1 @@
+"""Robot descriptions: the built-in tables and the reader of URDF files."""

@@ -1,0 +1,93 @@
+"""A scenario's events as the operator's state over time. The episode, the judge and the video share it."""
+
+import math
+import random
+from dataclasses import dataclass
+
+from gz_unitree.engines.base import Loads
+from gz_unitree.protocol.remote import Remote, key_bits
+from gz_unitree.records import Vector
+from gz_unitree.scenario.events import PRESS_SECONDS
+from gz_unitree.scenario.model import Scenario
+
+SHOVE_SECONDS = 0.2
+NUDGE_SPEED = 0.03  # m/s that a seed other than 0 adds at the release, so that seeds always differ
+
+
+@dataclass(frozen=True)
+class Phase:
+    """What holds from physics step `start` until the next phase."""
+
+    start: int
+    remote: Remote
+    loads: Loads
+
+
+@dataclass(frozen=True)
+class _Span:
+    start: int
+    end: float
+    keys: int = 0
+    sticks: dict[str, float] | None = None
+    push: Vector | None = None
+
+
+def timeline(scenario: Scenario, robot_mass: float) -> list[Phase]:
+    """The phases in order, the first at step 0."""
+    spans = sorted(_spans(scenario, robot_mass), key=lambda span: span.start)
+    release = (
+        math.inf if scenario.released_at is None else round(scenario.released_at / scenario.physics_step)
+    )
+    changes = {0, release} | {span.start for span in spans} | {span.end for span in spans}
+    phases, active, waiting = [], [], spans[::-1]
+    resting: dict[str, float] = {}  # sticks that were moved with no 'for'
+    for step in sorted(int(change) for change in changes if change != math.inf):
+        while waiting and waiting[-1].start <= step:
+            span = waiting.pop()
+            if span.end == math.inf:
+                resting |= span.sticks or {}
+            else:
+                active.append(span)
+        active = [span for span in active if span.end > step]
+        keys, sticks = 0, dict(resting)
+        for span in active:
+            keys |= span.keys
+            sticks |= span.sticks or {}
+        x, y, z = (math.fsum(span.push[axis] for span in active if span.push) for axis in range(3))
+        phases.append(Phase(step, Remote(keys, **sticks), Loads(gantry=step < release, push=(x, y, z))))
+    return phases
+
+
+def _spans(scenario: Scenario, robot_mass: float) -> list[_Span]:
+    def steps(at: float, lasting: float | None) -> tuple[int, float]:
+        start = round(min(at, scenario.duration) / scenario.physics_step)
+        if lasting is None:
+            return start, math.inf
+        return start, start + max(1, round(min(lasting, scenario.duration) / scenario.physics_step))
+
+    spans = []
+    for event in scenario.events:
+        if event.press:
+            spans.append(_Span(*steps(event.at, event.lasting or PRESS_SECONDS), keys=key_bits(event.press)))
+        if event.sticks:
+            spans.append(
+                _Span(*steps(event.at, event.lasting), sticks=event.sticks.model_dump(exclude_none=True))
+            )
+        if event.push:
+            spans.append(_Span(*steps(event.at, event.lasting), push=event.push))
+
+    released = scenario.released_at
+    if released is not None:
+        chance = random.Random(scenario.seed)
+        nudge, shove = chance.random() * math.tau, chance.random() * math.tau
+        if scenario.seed:
+            force = _horizontal(robot_mass * NUDGE_SPEED / SHOVE_SECONDS, nudge)
+            spans.append(_Span(*steps(released, SHOVE_SECONDS), push=force))
+        if scenario.conditions.push:
+            force = _horizontal(scenario.conditions.push, shove if scenario.seed else math.pi / 2)
+            spans.append(_Span(*steps((released + scenario.duration) / 2, SHOVE_SECONDS), push=force))
+    return spans
+
+
+def _horizontal(force: float, heading: float) -> Vector:
+    return (round(force * math.cos(heading), 6), round(force * math.sin(heading), 6), 0.0)

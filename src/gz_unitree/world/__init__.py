@@ -1,0 +1,1 @@
+"""What an engine simulates: a robot, its gantry and the ground."""
