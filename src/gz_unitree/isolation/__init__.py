@@ -1,0 +1,1 @@
+"""Keeps a simulated run from reaching a real robot, or another run."""

@@ -1,0 +1,1 @@
+"""The user's program: its process, its clock and its log."""
