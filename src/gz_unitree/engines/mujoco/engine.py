@@ -1,0 +1,140 @@
+"""MuJoCo, in this process.
+
+The motor law and the gantry are both affine in a position and a speed, which is what MuJoCo's actuators
+compute. So between two steps Python only copies the sample out.
+"""
+
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import mujoco
+import numpy as np
+
+from gz_unitree.engines.base import Columns, Floats, Loads
+from gz_unitree.engines.mujoco.mjcf import numbers, world_element
+from gz_unitree.errors import RunError
+from gz_unitree.world.world import World
+
+_WARNINGS = {
+    "mjWARN_BADQPOS": "a position is no longer finite",
+    "mjWARN_BADQVEL": "a speed grew beyond all bounds",
+    "mjWARN_BADQACC": "an acceleration grew beyond all bounds",
+    "mjWARN_INERTIA": "the mass matrix is singular",
+}
+
+
+class MujocoEngine:
+    def __init__(self, world: World) -> None:
+        # Without a handler MuJoCo prints its warnings and appends them to a file in the current folder.
+        mujoco.set_mju_user_warning(_ignore)
+        # The gantry's six actuators cost a tenth of a step even when idle, so a second model goes without.
+        self._held = _Simulation(world, with_gantry=True)
+        self._free = _Simulation(world, with_gantry=False)
+        self._current = self._held
+
+    def advance(self, steps: int, command: Floats, loads: Loads) -> Floats:
+        simulation = self._held if loads.gantry else self._free
+        if simulation is not self._current:
+            simulation.continue_from(self._current)
+            self._current = simulation
+        return simulation.advance(steps, command, loads)
+
+    def close(self) -> None:
+        """Nothing outlives the object."""
+
+
+class _Simulation:
+    def __init__(self, world: World, *, with_gantry: bool) -> None:
+        robot = world.robot
+        root = world_element(world)
+        if with_gantry:
+            _add_gantry(root, world)
+        if robot.foot_sensors:
+            _add_foot_sensors(root, world)
+        try:
+            self.model = model = mujoco.MjModel.from_xml_string(tostring(root, encoding="unicode"))
+        except ValueError as error:
+            raise RunError(f"MuJoCo refused the model: {error}") from error
+        self.data = data = mujoco.MjData(model)
+        hinges = [model.joint(joint.name) for joint in robot.joints]
+        angles = [int(hinge.qposadr[0]) for hinge in hinges]
+        speeds = [int(hinge.dofadr[0]) for hinge in hinges]
+        data.qpos[angles] = [joint.start for joint in robot.joints]
+
+        motors = len(hinges)
+        self._bias, self._minus_gains = (
+            model.actuator_biasprm[:motors, 0],
+            model.actuator_biasprm[:motors, 1:3].T,
+        )
+        self._warnings = data.warning.number
+        self._no_warnings = self._warnings.tobytes()
+        self._command, self._loads = b"", Loads()
+        self._lift = world.gantry.lift
+
+        # A push goes through the gantry's actuators if there are any; either way the wrench is read back.
+        self._with_gantry = with_gantry
+        applied = data.xfrc_applied[model.body(robot.torso).id]
+        self._force = model.actuator_biasprm[motors : motors + 3, 0] if with_gantry else applied[:3]
+        self._sources = (data.qpos, data.qvel, data.actuator_force, *([] if with_gantry else [applied]))
+        self._sources += (data.sensordata,) if robot.foot_sensors else ()
+        self._width = Columns(robot).width
+        order = [*range(7), *range(model.nq, model.nq + 6), *angles, *(model.nq + dof for dof in speeds)]
+        self._order = np.array([*order, *range(len(order), self._width)])
+
+    def continue_from(self, other: "_Simulation") -> None:
+        self.data.time = other.data.time
+        for name in ("qpos", "qvel", "qacc_warmstart"):
+            getattr(self.data, name)[:] = getattr(other.data, name)
+
+    def advance(self, steps: int, command: Floats, loads: Loads) -> Floats:
+        if (packed := command.tobytes()) != self._command:
+            self._command = packed
+            self._bias[:] = command[2] + command[3] * command[0] + command[4] * command[1]
+            np.negative(command[3:], out=self._minus_gains)
+        if loads is not self._loads:
+            self._loads = loads
+            x, y, z = loads.push
+            self._force[:] = (x, y, z + self._with_gantry * self._lift)
+
+        model, data, sources = self.model, self.data, self._sources
+        step, concatenate = mujoco.mj_step, np.concatenate
+        rows = np.empty((steps, self._width))
+        try:
+            for index in range(steps):
+                step(model, data)
+                concatenate(sources, out=rows[index])
+        except mujoco.FatalError as error:
+            raise RunError(f"MuJoCo stopped at {data.time:.3f} s: {error}") from error
+        if self._warnings.tobytes() != self._no_warnings:
+            name = mujoco.mjtWarning(int(np.flatnonzero(self._warnings)[0])).name
+            raise RunError(
+                f"the physics diverged in MuJoCo by {data.time:.3f} s: {_WARNINGS.get(name, name)}"
+            )
+        return rows.take(self._order, axis=1)
+
+
+def _ignore(message: str) -> None:
+    """The warnings are also counted in MjData, where `advance` finds them."""
+
+
+def _body(root: Element, name: str) -> Element:
+    return next(body for body in root.iter("body") if body.get("name") == name)
+
+
+def _add_gantry(root: Element, world: World) -> None:
+    """Six actuators between the torso's centre of mass and the anchor, along and about the world's axes."""
+    gantry, torso = world.gantry, world.robot.link(world.robot.torso)
+    SubElement(_body(root, torso.name), "site", name="hook", pos=numbers(torso.center_of_mass))
+    SubElement(next(root.iter("worldbody")), "site", name="anchor", pos=numbers(gantry.anchor))
+    gains = [(gantry.stiffness, gantry.damping)] * 3 + [(gantry.turn_stiffness, gantry.turn_damping)] * 3
+    for gear, (stiffness, damping) in zip(np.eye(6).tolist(), gains, strict=True):
+        actuator = SubElement(next(root.iter("actuator")), "general", site="hook", refsite="anchor")
+        actuator.attrib |= {"gear": numbers(gear), "biastype": "affine"}
+        actuator.set("biasprm", numbers((0, -stiffness, -damping)))
+
+
+def _add_foot_sensors(root: Element, world: World) -> None:
+    sensors = SubElement(root, "sensor")
+    for index, foot in enumerate(world.robot.feet):
+        # A touch sensor adds up its own link's contacts within the site, which is wide enough for all.
+        SubElement(_body(root, foot), "site", name=f"foot{index}", size="2")
+        SubElement(sensors, "touch", site=f"foot{index}")

@@ -1,0 +1,26 @@
+"""The robots by name. Each is a data sheet in `data/`."""
+
+from functools import cache
+from pathlib import Path
+
+from gz_unitree import names
+from gz_unitree.errors import InputError
+from gz_unitree.robots.description import Robot
+
+DATA = Path(__file__).parent / "data"
+
+
+@cache
+def robot_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in DATA.glob("*.toml")))
+
+
+def load_robot(name: str, model: Path | None = None) -> Robot:
+    """The built-in robot, or the same robot as the URDF file `model` describes it."""
+    # Imported late: the scenario reader, which needs only the names, should not wait for NumPy.
+    from gz_unitree.robots.sheet import read_sheet
+
+    found = names.find(name, robot_names())
+    if found is None:
+        raise InputError(names.unknown("robot", name, robot_names()))
+    return read_sheet(DATA / f"{found}.toml").robot(found)
