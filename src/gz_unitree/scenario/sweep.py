@@ -1,7 +1,79 @@
 """The `[sweep]` of a scenario: the values to try for each condition."""
 
-from gz_unitree.scenario.fields import Count, Table
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+
+from gz_unitree.scenario.conditions import Conditions
+from gz_unitree.scenario.fields import Count, NonNegative, Number, OneOrMany, Table
+
+MAX_RUNS = 10_000
+
+Numbers = Annotated[tuple[Number, ...], OneOrMany]
+
+
+def _as_condition(name: str | None, value: Any) -> Any:
+    """`value`, held to the bounds and the spelling that `[conditions]` has for it."""
+    try:
+        return getattr(Conditions.model_validate({name: value}), str(name))
+    except ValidationError as error:
+        message = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise ValueError(message.replace("Input", repr(value), 1)) from None
+
+
+class Margins(Table):
+    """The far end of each search. The near end is the scenario's own condition."""
+
+    friction: Number | None = None
+    payload: Number | None = None
+    motor_strength: Number | None = None
+    latency: Number | None = None
+    noise: Number | None = None
+    push: Number | None = None
+
+    @field_validator("*")
+    @classmethod
+    def _valid_condition(cls, value: float | None, info: ValidationInfo) -> Any:
+        return None if value is None else _as_condition(info.field_name, value)
 
 
 class Sweep(Table):
-    seed: tuple[Count, ...] = ()
+    friction: Numbers = ()
+    payload: Numbers = ()
+    motor_strength: Numbers = ()
+    latency: Numbers = ()
+    noise: Numbers = ()
+    push: Numbers = ()
+    terrain: Annotated[tuple[str, ...], OneOrMany] = ()
+    seed: Annotated[tuple[Annotated[Count, Field(lt=2**32)], ...], OneOrMany] = ()
+    margins: Margins = Field(default_factory=Margins)
+    min_pass_rate: Annotated[NonNegative, Field(gt=0, le=1)] = 1.0  # in each engine
+    videos: Annotated[Count, Field(le=100)] = 3  # of failures
+
+    @property
+    def axes(self) -> dict[str, tuple[float | str, ...]]:
+        """The values of each key that is swept."""
+        return {name: values for name in AXES if (values := getattr(self, name))}
+
+    @field_validator(*Conditions.model_fields, "seed")
+    @classmethod
+    def _distinct_values(cls, values: tuple[Any, ...], info: ValidationInfo) -> tuple[Any, ...]:
+        if len(values) > MAX_RUNS:
+            raise ValueError(f"{len(values)} values are more than the limit of {MAX_RUNS} runs")
+        if info.field_name != "seed":
+            values = tuple(_as_condition(info.field_name, value) for value in values)
+        if len(set(values)) < len(values):
+            repeated = next(value for value in values if values.count(value) > 1)
+            raise ValueError(f"{repeated!r} is given twice, and the same run would count twice")
+        return values
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        runs = math.prod(len(values) for values in self.axes.values())
+        if runs > MAX_RUNS:
+            raise ValueError(f"the values make {runs} combinations, more than the limit of {MAX_RUNS} runs")
+        return self
+
+
+AXES = (*Conditions.model_fields, "seed")

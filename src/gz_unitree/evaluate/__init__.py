@@ -1,0 +1,1 @@
+"""From a stored trajectory to metrics, checks and a verdict."""

@@ -1,0 +1,95 @@
+"""Whether the engines agree. Trajectories drift apart anyway, so outcomes and gaits are compared."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+
+from gz_unitree.report.metrics import ABOUT
+from gz_unitree.report.model import Agreement, Difference, RunResult
+from gz_unitree.report.words import clause, counted, listed, sentence
+
+TOLERANCE = 0.25  # of the larger value, and never less than the metric's own slack
+
+Case = dict[str, RunResult]
+"""The runs of one seed and one set of conditions, by engine."""
+
+
+def agreement(runs: Sequence[RunResult]) -> Agreement | None:
+    by_settings: dict[object, Case] = defaultdict(dict)
+    for run in runs:
+        if run.verdict != "error":
+            by_settings[run.seed, *run.conditions.items()][run.engine] = run
+    engines = list(dict.fromkeys(run.engine for run in runs if run.verdict != "error"))
+    cases = [case for case in by_settings.values() if len(case) == len(engines) > 1]
+    if not cases:
+        return None
+
+    split = [case for case in cases if len({run.verdict for run in case.values()}) > 1]
+    if len(cases) == 1 and split:
+        return _split_outcome(split[0], engines)
+    # The gait of a run that fell is no gait.
+    alike = [case for case in cases if all(run.passed for run in case.values())] or cases
+    differences = _differences(alike, engines)
+    if split:
+        passes = {engine: sum(case[engine].passed for case in cases) for engine in engines}
+        tally = listed(f"{engine} passes {count}" for engine, count in passes.items())
+        outcome = f"the engines disagree on {len(split)} of {counted(len(cases), 'case')}: {tally}"
+        if sum(map(bool, passes.values())) == 1:
+            outcome = f"the policy works in {max(passes, key=passes.__getitem__)} only: {tally}"
+            differences = _differences(split, engines)
+    elif len(cases) > 1:
+        outcome = f"{listed(engines)} agree on the outcome of all {len(cases)} cases"
+    else:
+        outcome = f"{listed(engines)} agree that the policy {'passes' if runs_pass(cases[0]) else 'fails'}"
+    if differences:
+        gait = f"the gait differs in {listed(map(difference_text, differences[:3]))}"
+    else:
+        gait = "no gait statistic differs markedly"
+    summary = f"{sentence(outcome)} {sentence(gait)}"
+    return Agreement(outcomes_agree=not split, summary=summary, differences=differences)
+
+
+def runs_pass(case: Case) -> bool:
+    return all(run.passed for run in case.values())
+
+
+def difference_text(difference: Difference) -> str:
+    about = ABOUT[difference.metric]
+    values = ", ".join(f"{about.text(value)} in {engine}" for engine, value in difference.values.items())
+    return f"{about.title} ({values})"
+
+
+def _split_outcome(case: Case, engines: list[str]) -> Agreement:
+    good = [engine for engine in engines if case[engine].passed]
+    bad = [engine for engine in engines if not case[engine].passed]
+    differences = _differences([case], engines)
+    # The metric of a failed check shows it best, even where the engines are close.
+    failed = (check.name for check in case[bad[0]].checks if not check.passed)
+    bounded = (name.removeprefix("min_").removeprefix("max_").removesuffix("_limits") for name in failed)
+    telling = next(filter(None, (_medians([case], engines, name) for name in bounded if name in ABOUT)), None)
+    if telling:
+        differences = (telling, *(other for other in differences if other.metric != telling.metric))
+    where = f"{good[0]} only" if len(good) == 1 else listed(good)
+    summary = f"The policy works in {where}, and fails in {listed(bad)}. In {bad[0]}, "
+    summary += f"{clause(case[bad[0]].reason)}."
+    if differences:
+        summary += f" It shows in {listed(map(difference_text, differences[:2]))}."
+    return Agreement(outcomes_agree=False, summary=summary, differences=differences)
+
+
+def _medians(cases: list[Case], engines: list[str], metric: str) -> Difference | None:
+    rows = [[getattr(case[engine].metrics, metric) for engine in engines] for case in cases]
+    columns = list(zip(*(row for row in rows if None not in row), strict=True))
+    if not columns:
+        return None
+    return Difference(metric=metric, values=dict(zip(engines, map(statistics.median, columns), strict=True)))
+
+
+def _differences(cases: list[Case], engines: list[str]) -> tuple[Difference, ...]:
+    found = []
+    for metric, about in ABOUT.items():
+        if about.gait and (medians := _medians(cases, engines, metric)):
+            low, high = min(medians.values.values()), max(medians.values.values())
+            if about.differ(low, high, TOLERANCE):
+                found.append(((high - low) / max(about.slack, TOLERANCE * high), medians))
+    return tuple(medians for _, medians in sorted(found, key=lambda pair: -pair[0]))

@@ -1,0 +1,75 @@
+"""How far the robot's links are from the floor and the terrain. No engine is asked."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gz_unitree.engines.base import Floats
+from gz_unitree.evaluate.kinematics import Frame, matrices
+from gz_unitree.evaluate.shapes import probes, signed_distance
+from gz_unitree.robots.description import Shape
+from gz_unitree.world.world import World
+
+TOUCHING = 0.003  # m: engines keep resting bodies up to about a millimetre apart
+_SPACING_ON_TERRAIN = 0.05  # m: an edge can meet a sole between its corners
+_BESIDE, _ABOVE = 0.1, 0.3  # m: a box that is further from a point is not measured
+
+
+class Ground:
+    def __init__(self, world: World) -> None:
+        self._boxes = world.terrain
+        self._centers = np.array([box.position for box in self._boxes]).reshape(-1, 3)
+        self._extents = np.array(
+            [np.abs(matrices(box.orientation)) @ box.size / 2 for box in self._boxes]
+        ).reshape(-1, 3)
+        feet = world.robot.feet if self._boxes else ()
+        self.probes = {
+            link.name: probes(link.collisions, _SPACING_ON_TERRAIN if link.name in feet else math.inf)
+            for link in world.robot.links
+            if link.collisions
+        }
+
+    def gaps(self, link: str, frame: Frame) -> tuple[Floats, Floats]:
+        """The link's probes in the world, (rows, probes, 3), and the gap under each; negative inside."""
+        points = frame.placed(self.probes[link].centers)
+        return points, self.distance(points) - self.probes[link].radii
+
+    def distance(self, points: Floats) -> Floats:
+        distance = points[..., 2].copy()
+        for box, near in self._near(points, above=_ABOVE):
+            distance[near] = np.minimum(distance[near], signed_distance(box, points[near]))
+        return distance
+
+    def normals(self, points: Floats) -> Floats:
+        """The direction away from the nearest surface."""
+        here = self.distance(points)
+        slope = np.stack([self.distance(points + axis) - here for axis in np.eye(3) * 1e-5], axis=-1)
+        return np.asarray(slope / np.maximum(np.linalg.norm(slope, axis=-1, keepdims=True), 1e-12))
+
+    def height(self, points: Floats) -> Floats:
+        """Of the highest surface straight below or above each point."""
+        height = np.zeros(points.shape[:-1])
+        for box, near in self._near(points, above=math.inf):
+            rotation = matrices(box.orientation)
+            foot = (points[near] * (1, 1, 0) - box.position) @ rotation
+            up = np.where(np.abs(rotation[2]) < 1e-12, 1e-12, rotation[2])
+            # Where a vertical line crosses each pair of the box's faces.
+            crossings = (np.array([-0.5, 0.5])[:, None, None] * box.size - foot) / up
+            enters, leaves = crossings.min(axis=0).max(axis=1), crossings.max(axis=0).min(axis=1)
+            height[near] = np.maximum(height[near], np.where(enters <= leaves, leaves, 0))
+        return height
+
+    def _near(self, points: Floats, above: float) -> Iterator[tuple[Shape, NDArray[np.bool_]]]:
+        if not self._boxes or not points.size:
+            return
+        flat = points.reshape(-1, 3)
+        margin = np.array([_BESIDE, _BESIDE, above])
+        low, high = self._centers - self._extents - margin, self._centers + self._extents + margin
+        x, y, z = np.ascontiguousarray(np.moveaxis(points, -1, 0))
+        for index in np.flatnonzero(((low <= flat.max(axis=0)) & (high >= flat.min(axis=0))).all(axis=1)):
+            (x0, y0, _), (x1, y1, z1) = low[index], high[index]
+            near = (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1) & (z <= z1)
+            if near.any():
+                yield self._boxes[index], near

@@ -1,0 +1,99 @@
+"""What was asked of the motors, against their limits."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gz_unitree.engines.base import Floats
+from gz_unitree.evaluate.kinematics import chunks
+from gz_unitree.evaluate.reading import Reading, Readings
+from gz_unitree.evaluate.signals import Signals
+from gz_unitree.trajectory import Trajectory
+from gz_unitree.world.world import GRAVITY
+
+AT_LIMIT = 0.999  # of a limit that an engine enforces, and that is therefore reached but hardly passed
+ROUGHNESS_SECONDS = 0.02  # a fixed interval, so that publishing the same targets more often changes nothing
+LEAST_TRAVEL = 0.2  # m: the cost of going nowhere is not defined
+
+
+def commands_at(trajectory: Trajectory, steps: NDArray[np.int_]) -> Floats:
+    """The commands that drove the steps that start at those rows, as (5, steps, joints)."""
+    episode = trajectory.episode
+    if not len(trajectory.command):
+        return np.zeros((5, len(steps), trajectory.q.shape[1]))
+    sent_by = (steps + 1e-3) * episode.world.step - episode.scenario.conditions.latency
+    latest = np.searchsorted(trajectory.command_time, sent_by, side="right") - 1
+    commands = np.nan_to_num(trajectory.command[latest]).astype(float) * (latest >= 0)[:, None, None]
+    commands[:, 2:] *= episode.scenario.conditions.motor_strength
+    return np.asarray(commands).transpose(1, 0, 2)
+
+
+def limit_shares(trajectory: Trajectory, rows: slice) -> dict[str, Floats]:
+    """Each joint's position, speed and demanded torque as shares of its limits: (rows, joints)."""
+    joints = trajectory.episode.world.robot.joints
+    lower, upper, max_speed, max_torque = np.array(
+        [(joint.lower, joint.upper, joint.max_speed, joint.max_torque) for joint in joints]
+    ).T
+    before = np.maximum(np.arange(rows.start, rows.stop) - 1, 0)
+    q, dq, tau, kp, kd = commands_at(trajectory, before)
+    demanded = np.abs(tau + kp * (q - trajectory.q[before]) + kd * (dq - trajectory.dq[before]))
+    applied = np.abs(trajectory.tau[rows])
+    # The engine's record is exact up to the limit. Only what it clipped has to be worked out again.
+    torque = np.where(applied >= AT_LIMIT * max_torque, np.maximum(demanded, applied), applied)
+    # A limp joint that hangs against its stop is not the program's doing.
+    driven = (kp != 0) | (tau != 0)
+    off_center = np.abs(2 * trajectory.q[rows] - lower - upper) * driven
+    return {
+        "joint_position": _share(off_center, upper - lower),
+        "joint_speed": _share(np.abs(trajectory.dq[rows]).astype(float), max_speed),
+        "joint_torque": _share(torque, max_torque),
+    }
+
+
+def _share(values: Floats, limits: Floats) -> Floats:
+    return np.divide(values, limits, out=np.zeros_like(values), where=limits > 0)
+
+
+def motor_readings(trajectory: Trajectory, signals: Signals) -> Readings:
+    world = trajectory.episode.world
+    start = signals.released or 0
+    readings: Readings = {}
+    saturated, work = 0, 0.0
+    for rows in chunks(0, signals.end):
+        shares = limit_shares(trajectory, rows)
+        for name, share in shares.items():
+            row, joint = np.unravel_index(share.argmax(), share.shape)
+            if name not in readings or share[row, joint] > readings[name].value:
+                where = f"in {world.robot.joints[joint].name} at {(rows.start + row) * world.step:.2f} s"
+                readings[name] = Reading(float(share[row, joint]), where)
+        counted = slice(max(start - rows.start, 0), None)
+        saturated += int((shares["joint_torque"][counted] >= AT_LIMIT).any(axis=1).sum())
+        power = trajectory.tau[rows][counted] * trajectory.dq[rows][counted]
+        work += float(np.maximum(power, 0).sum(dtype=float)) * world.step
+    readings["torque_saturation"] = Reading(saturated / (signals.end - start))
+    if signals.released is not None and (travel := _travel(trajectory, signals)) >= LEAST_TRAVEL:
+        readings["cost_of_transport"] = Reading(work / (world.robot.mass * GRAVITY * travel))
+    return readings | _roughness(trajectory, start, signals.end)
+
+
+def _travel(trajectory: Trajectory, signals: Signals) -> float:
+    """The length of the base's path, taken once a second so that sway adds little."""
+    path = trajectory.base_position[signals.free, :2]
+    corners = np.concatenate([path[:: round(1 / trajectory.episode.world.step)], path[-1:]])
+    return float(np.linalg.norm(np.diff(corners, axis=0), axis=1).sum())
+
+
+def _roughness(trajectory: Trajectory, start: int, stop: int) -> Readings:
+    world = trajectory.episode.world
+    stride = round(ROUGHNESS_SECONDS / world.step)
+    max_torque = np.array([joint.max_torque for joint in world.robot.joints])
+    squares, count = np.zeros(len(max_torque)), 0
+    for rows in chunks(start + 2 * stride, stop, stride):
+        q, dq, tau, kp, kd = commands_at(trajectory, np.arange(rows.start - 2 * stride, rows.stop, stride))
+        # In torque, so that position, velocity and torque control are measured alike.
+        bends = np.diff(_share(tau + kp * q + kd * dq, max_torque), n=2, axis=0)
+        squares, count = squares + (bends**2).sum(axis=0), count + len(bends)
+    if not count or not len(trajectory.command):
+        return {}
+    worst = int(squares.argmax())
+    roughness = float(np.sqrt(squares[worst] / count))
+    return {"command_roughness": Reading(roughness, f"in {world.robot.joints[worst].name}")}

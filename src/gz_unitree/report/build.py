@@ -1,0 +1,75 @@
+"""One verdict on several runs."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from gz_unitree.evaluate.agreement import agreement, difference_text
+from gz_unitree.report import provenance
+from gz_unitree.report.model import Agreement, Report, RunResult, Verdict
+from gz_unitree.report.repeat import Repeater
+from gz_unitree.report.words import clause, listed, sentence
+from gz_unitree.scenario.model import Scenario
+
+
+def build_report(
+    scenario: Scenario,
+    command: Sequence[str],
+    runs: Sequence[RunResult],
+    *,
+    realtime: bool = False,
+    scenario_path: str | Path | None = None,
+) -> Report:
+    path = Path(scenario_path) if scenario_path else None
+    repeater = Repeater(scenario, path, command, realtime)
+    compared = agreement(runs)
+    verdict, reason = _decided(runs)
+    if verdict == "pass" and scenario.checks.engines_agree:
+        verdict, reason = disagreement(compared) or (verdict, reason)
+    return Report(
+        verdict=verdict,
+        reason=reason,
+        runs=tuple(map(repeater.applied, runs)),
+        agreement=compared,
+        command=tuple(command),
+        realtime=realtime,
+        scenario=scenario.model_dump(mode="json", exclude_none=True),
+        scenario_path=str(path) if path else None,
+        commit=provenance.commit(Path()),
+        versions=provenance.versions(),
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+    )
+
+
+def disagreement(compared: Agreement | None) -> tuple[Verdict, str] | None:
+    """What `engines_agree` has against runs that are otherwise good enough."""
+    if compared is None:
+        return "error", "The check engines_agree needs runs in at least two engines."
+    if not compared.outcomes_agree:
+        return "fail", compared.summary
+    if compared.differences:
+        return "fail", f"The engines disagree on {difference_text(compared.differences[0])}."
+    return None
+
+
+def _decided(runs: Sequence[RunResult]) -> tuple[Verdict, str]:
+    """A failure stands whatever broke elsewhere: running again would not make it pass."""
+    if not runs:
+        return "error", "Nothing was run."
+    if len(runs) == 1:
+        return runs[0].verdict, runs[0].reason
+    passed, failed, broken = ([run for run in runs if run.verdict == v] for v in ("pass", "fail", "error"))
+
+    def engines(some: list[RunResult]) -> str:
+        return listed(run.engine for run in some)
+
+    if failed:
+        where = f"fails in {engines(failed)}"
+        if passed:
+            where = f"works in {engines(passed)}{' only' if len(passed) == 1 else ''}, and {where}"
+        which = f"in {failed[0].engine}, " if len(failed) > 1 else ""
+        aside = f"; the run in {engines(broken)} broke" if broken else ""
+        return "fail", sentence(f"the policy {where}: {which}{clause(failed[0].reason)}{aside}")
+    if broken:
+        return "error", sentence(f"the run broke in {engines(broken)}: {clause(broken[0].reason)}")
+    return "pass", f"The policy passed every check in {engines(passed)}."

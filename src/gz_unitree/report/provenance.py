@@ -1,0 +1,41 @@
+"""What a reader needs to make the same run: versions and the commit."""
+
+import platform
+import subprocess
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+_GIT_SECONDS = 20
+
+
+def versions() -> dict[str, str]:
+    found = {}
+    for package in ("gz-unitree", "cyclonedds", "numpy"):
+        with suppress(PackageNotFoundError):
+            found[package] = version(package)
+    return {**found, "python": platform.python_version(), "system": platform.platform()}
+
+
+def git(folder: Path, *arguments: str) -> bytes | None:
+    """Git's output; None outside a repository, or without Git."""
+    try:
+        done = subprocess.run(
+            ["git", "--no-optional-locks", *arguments],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_GIT_SECONDS,
+            check=True,
+        )
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return done.stdout
+
+
+def commit(folder: Path) -> str | None:
+    head = git(folder, "rev-parse", "HEAD")
+    if head is None:
+        return None
+    changed = git(folder, "status", "--porcelain", "--untracked-files=no")
+    return head.decode().strip() + ("-dirty" if changed else "")

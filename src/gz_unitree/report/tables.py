@@ -1,0 +1,59 @@
+"""The tables that report.html and summary.md share, as plain text."""
+
+from collections.abc import Sequence
+
+from gz_unitree.report.metrics import ABOUT
+from gz_unitree.report.model import Report, RunResult, SweepResult
+from gz_unitree.report.words import margin_text, rate_text, run_name, setting_text
+
+Rows = list[list[str]]
+
+MOST_FEATURED = 4
+
+
+def name_of(report: Report, run: RunResult) -> str:
+    return run_name(run, report.sweep.axes if report.sweep else ())
+
+
+def featured(report: Report) -> list[RunResult]:
+    """The runs to show in full. Of a sweep, those with a video, or else some that failed."""
+    if report.sweep is None:
+        return list(report.runs)
+    filmed = [run for run in report.runs if run.video and run.video.file]
+    return (filmed or [run for run in report.runs if not run.passed] or list(report.runs))[:MOST_FEATURED]
+
+
+def metric_rows(runs: Sequence[RunResult]) -> dict[str, list[str]]:
+    """By metric: its title, then its value in each run."""
+    rows = {}
+    for name, about in ABOUT.items():
+        values = [getattr(run.metrics, name) for run in runs]
+        if any(value is not None for value in values):
+            rows[name] = [about.title, *map(about.text, values)]
+    return rows
+
+
+def rate_rows(sweep: SweepResult) -> Rows:
+    """A condition, then its pass rate in each engine. Seeds are only repeats, so they have no rows."""
+    cells = {(rate.axis, rate.value, rate.engine): rate_text(rate) for rate in sweep.rates}
+    return [
+        [
+            "all runs" if axis is None or value is None else f"{axis} {setting_text(axis, value)}",
+            *(cells.get((axis, value, engine), "n/a") for engine in sweep.engines),
+        ]
+        for axis, value in dict.fromkeys((rate.axis, rate.value) for rate in sweep.rates)
+    ]
+
+
+def margin_rows(sweep: SweepResult) -> Rows:
+    cells = {(margin.condition, margin.engine): margin_text(margin) for margin in sweep.margins}
+    return [
+        [condition, *(cells.get((condition, engine), "n/a") for engine in sweep.engines)]
+        for condition in dict.fromkeys(margin.condition for margin in sweep.margins)
+    ]
+
+
+def remarks(run: RunResult) -> list[str]:
+    """What a reader should know about a run besides its reason."""
+    findings = [f"Audit: {finding.message}." for finding in run.audit or ()]
+    return [*findings, *run.notes, *([f"Video: {run.video.note}"] if run.video and run.video.note else [])]

@@ -1,0 +1,93 @@
+"use strict";
+// One clock, in simulated seconds. The videos, the plots and the scrubber all follow it.
+const playback = document.getElementById("playback");
+if (playback) {
+  const duration = Number(playback.dataset.duration);
+  const [play, scrubber, clock, rate] = ["play", "scrubber", "clock", "rate"].map((id) => document.getElementById(id));
+  const videos = [...playback.querySelectorAll("video")];
+  const MOST_LAG = 0.15; // s: seeking a playing video for less would make it stutter
+  let now = 0;
+  let frameRequest = null;
+
+  const pointAt = (line, share) => line.points[Math.round(Math.min(share, 1) * (line.points.length - 1))];
+
+  function showValues(plot) {
+    const { low, high } = plot.dataset;
+    const size = plot.querySelector("svg").viewBox.baseVal.width;
+    const outputs = plot.querySelectorAll("output");
+    plot.querySelectorAll(".line").forEach((line, index) => {
+      const end = pointAt(line, 1).x / size;
+      const share = now / duration / (end || 1);
+      const value = high - (pointAt(line, share).y / size) * (high - low);
+      outputs[index].textContent = share > 1.01 ? "" : value.toFixed(high - low > 20 ? 0 : 2);
+    });
+  }
+
+  function follow(video) {
+    if (!video.duration) return;
+    const target = Math.min(now, video.duration);
+    const running = frameRequest !== null && now < video.duration - MOST_LAG;
+    if (running && video.paused) video.play().catch(() => {});
+    if (!running && !video.paused) video.pause();
+    const lag = Math.abs(video.currentTime - target);
+    if (running ? lag > MOST_LAG && !video.seeking : lag > 0.001) video.currentTime = target;
+  }
+
+  function show(time) {
+    now = Math.max(0, Math.min(time, duration));
+    scrubber.value = now;
+    clock.textContent = `${now.toFixed(2)} s`;
+    playback.style.setProperty("--now", `${(100 * now) / duration}%`);
+    playback.querySelectorAll(".plot[data-low]").forEach(showValues);
+    for (const path of playback.querySelectorAll("#path g")) {
+      const { x, y } = pointAt(path.querySelector("polyline"), now / (Number(path.dataset.end) || 1));
+      path.querySelector("circle").setAttribute("transform", `translate(${x} ${y})`);
+    }
+    videos.forEach(follow);
+  }
+
+  function pauseAt(time) {
+    cancelAnimationFrame(frameRequest);
+    frameRequest = null;
+    play.textContent = "Play";
+    show(time);
+  }
+
+  function toggle() {
+    if (frameRequest !== null) return pauseAt(now);
+    if (now >= duration) show(0);
+    play.textContent = "Pause";
+    let before = performance.now();
+    const advance = (stamp) => {
+      // The clock waits for a video that is seeking, or a slow machine would never catch up.
+      const elapsed = videos.some((video) => video.seeking) ? 0 : Math.max(stamp - before, 0) / 1000;
+      before = stamp;
+      frameRequest = requestAnimationFrame(advance);
+      show(now + elapsed * rate.value);
+      if (now >= duration) pauseAt(duration);
+    };
+    frameRequest = requestAnimationFrame(advance);
+  }
+
+  play.addEventListener("click", toggle);
+  scrubber.addEventListener("input", () => pauseAt(Number(scrubber.value)));
+  rate.addEventListener("change", () => videos.forEach((video) => (video.playbackRate = rate.value)));
+  for (const video of videos) {
+    video.controls = false;
+    video.addEventListener("click", toggle);
+    video.addEventListener("dblclick", () => video.requestFullscreen());
+    video.addEventListener("loadedmetadata", () => follow(video));
+  }
+  for (const mark of playback.querySelectorAll("[data-time]")) {
+    mark.addEventListener("click", () => pauseAt(Number(mark.dataset.time)));
+  }
+  for (const area of playback.querySelectorAll(".timed")) {
+    const drag = (event) => {
+      const box = area.getBoundingClientRect();
+      if (event.buttons === 1) pauseAt(((event.clientX - box.left) / box.width) * duration);
+    };
+    area.addEventListener("pointerdown", drag);
+    area.addEventListener("pointermove", drag);
+  }
+  show(0);
+}
