@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
+from pydantic import Field
+
 from gz_unitree.records import ORIGIN, Quaternion, Record, Vector
 from gz_unitree.robots.description import Family, Imu, Joint, Link, Robot, Shape
 from gz_unitree.robots.merging import Inertia, merge_fixed
@@ -59,7 +61,7 @@ class Sheet(Record):
     drive: Drive
     motors: tuple[Motor, ...]
     locked: tuple[str, ...] = ()  # joints that are held at zero, their slots unused
-    aliases: dict[str, str] = {}  # a joint's other spelling in Unitree's own models
+    aliases: dict[str, str] = Field(default_factory=dict)  # a joint's other spelling in Unitree's own models
     colors: dict[str, Vector]
     links: dict[str, dict[str, Any]]
 
