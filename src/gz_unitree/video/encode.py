@@ -1,0 +1,71 @@
+"""Streams frames through ffmpeg into an MP4 that browsers play."""
+
+import contextlib
+import fcntl
+import os
+import shutil
+import subprocess
+from collections.abc import Iterable
+from pathlib import Path
+
+import ffmpeg
+import imageio_ffmpeg
+from PIL import Image
+
+from gz_unitree.errors import RunError
+from gz_unitree.processes import describe_exit
+from gz_unitree.video.frames import FPS, HEIGHT, WIDTH
+
+
+def find_ffmpeg() -> str:
+    """The system's ffmpeg if it can write H.264, which some distributions leave out; else the wheel's."""
+    if system := shutil.which("ffmpeg"):
+        with contextlib.suppress(OSError, subprocess.SubprocessError):
+            listed = subprocess.run([system, "-encoders"], capture_output=True, timeout=10, check=True)
+            if b"libx264" in listed.stdout:
+                return system
+    try:
+        return str(imageio_ffmpeg.get_ffmpeg_exe())
+    except RuntimeError as error:
+        raise RunError("no ffmpeg with libx264 was found. Install the package ffmpeg") from error
+
+
+def encode(frames: Iterable[Image.Image], path: Path) -> None:
+    """Write RGB frames of WIDTH x HEIGHT. There is no deadline here: `make_video` watches the progress."""
+    source = ffmpeg.input("pipe:", format="rawvideo", pix_fmt="rgb24", s=f"{WIDTH}x{HEIGHT}", framerate=FPS)
+    output = source.output(
+        f"file:{path}",
+        format="mp4",
+        vcodec="libx264",
+        pix_fmt="yuv420p",
+        preset="superfast",
+        crf=23,
+        sws_flags="fast_bilinear",
+        g=FPS,  # a key frame every second, for scrubbing
+        threads=2,  # each holds frames, and the renderer is the slower end anyway
+        colorspace="smpte170m",  # the matrix that ffmpeg converts with; players would guess another at 720p
+        movflags="+faststart",
+    )
+    command = output.global_args("-loglevel", "error", "-xerror").compile(
+        find_ffmpeg(), overwrite_output=True
+    )
+    # In memory, so that ffmpeg can still say that the disk is full.
+    with os.fdopen(os.memfd_create("ffmpeg"), "w+b") as log:
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log)
+        assert process.stdin
+        with contextlib.suppress(OSError):  # a longer pipe lets drawing and encoding overlap
+            fcntl.fcntl(process.stdin, fcntl.F_SETPIPE_SZ, 2**20)
+        try:
+            with contextlib.suppress(BrokenPipeError), process.stdin as pipe:
+                for frame in frames:
+                    pipe.write(frame.tobytes())
+        except BaseException:
+            process.kill()
+            raise
+        finally:
+            status = process.wait()
+        log.seek(0)
+        said = log.read().decode(errors="replace").strip().splitlines()
+    # Some releases of ffmpeg exit 0 after a failed write.
+    if status or any("Error" in line for line in said):
+        raise RunError(f"ffmpeg {describe_exit(status)}" + (f": {said[0]}" if said else ""))

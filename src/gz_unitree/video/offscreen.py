@@ -1,0 +1,31 @@
+"""The video without a display. MUJOCO_GL must name egl or osmesa before this is imported."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import mujoco
+
+from gz_unitree.trajectory import Trajectory
+from gz_unitree.video.camera import camera_path
+from gz_unitree.video.captions import captions
+from gz_unitree.video.film import film
+from gz_unitree.video.frames import HEIGHT, WIDTH, frame_rows
+from gz_unitree.video.meshes import looks_of
+from gz_unitree.video.renderer import Pose, Renderer
+
+
+def record_offscreen(trajectory: Trajectory, path: Path, progress: Callable[[float], None]) -> str:
+    """Returns what the viewer should know. The first call of `progress` says that OpenGL works."""
+    opengl = mujoco.GLContext(WIDTH, HEIGHT)
+    opengl.make_current()
+    progress(0)
+    world = trajectory.episode.world
+    looks = looks_of(world.robot, lambda: progress(0))
+    renderer = Renderer(world, looks)
+    poses = (
+        Pose(trajectory.base_position[row], trajectory.base_orientation[row], trajectory.q[row])
+        for row in frame_rows(trajectory)
+    )
+    loads = (caption.loads for caption in captions(trajectory))
+    film(trajectory, map(renderer.draw, poses, camera_path(trajectory), loads), path, progress)
+    return looks.note
