@@ -84,6 +84,10 @@ class Robot(Record):
     def mass(self) -> float:
         return sum(link.mass for link in self.links)
 
+    def replaced(self, **changes: object) -> "Robot":
+        """A copy with some fields changed. `model_copy` would keep the cached `joints` and `mass`."""
+        return Robot.model_validate({name: getattr(self, name) for name in Robot.model_fields} | changes)
+
     def link(self, name: str) -> Link:
         return next(link for link in self.links if link.name == name)
 

@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -106,6 +106,11 @@ class Sheet(Record):
             parallel_slots=tuple(slot for slot in self.parallel_slots if slot in slots),
             start_height=standing_height(merged.links, self.feet),
         )
+
+    def fits(self, joints: Collection[str]) -> bool:
+        """Whether each motor finds its joint among `joints`."""
+        needed = (motor.joint for motor in self.motors if motor.joint not in self.locked)
+        return all(name in joints or self.aliases.get(name) in joints for name in needed)
 
     def _row(self, name: str) -> dict[str, Any]:
         row = dict(self.links[name])

@@ -26,8 +26,7 @@ def build_world(scenario: Scenario) -> World:
     nominal = load_robot(scenario.robot, Path(scenario.model) if scenario.model else None)
     conditions = scenario.conditions
     links = tuple(_conditioned(link, link.name == nominal.torso, conditions) for link in nominal.links)
-    # Not model_copy, which would keep the nominal robot's cached joints and mass.
-    robot = Robot(**{name: getattr(nominal, name) for name in Robot.model_fields} | {"links": links})
+    robot = nominal.replaced(links=links)
     return World(
         robot=robot,
         step=scenario.physics_step,
