@@ -1,1 +1,40 @@
-"""Continuous integration for Unitree robot policies."""
+"""Continuous integration for Unitree robot policies. The names below are the whole public API."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from gz_unitree.errors import GzUnitreeError, InputError, RunError
+
+if TYPE_CHECKING:
+    from gz_unitree.api import run
+    from gz_unitree.report.model import Report, RunResult
+    from gz_unitree.report.read import load_report
+    from gz_unitree.trajectory import Trajectory, load_trajectory
+
+__all__ = [
+    "GzUnitreeError",
+    "InputError",
+    "Report",
+    "RunError",
+    "RunResult",
+    "Trajectory",
+    "load_report",
+    "load_trajectory",
+    "run",
+]
+
+# Imported on first use: an episode's process must enter its private network before NumPy loads.
+_MODULES = {
+    "run": "api",
+    "Report": "report.model",
+    "RunResult": "report.model",
+    "load_report": "report.read",
+    "Trajectory": "trajectory",
+    "load_trajectory": "trajectory",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -53,7 +53,9 @@ def _run(command: list[str], passed: list[int], lifeline: int) -> int:
     libc = ctypes.CDLL(None)
     try:
         child = subprocess.Popen(
-            command, pass_fds=passed, preexec_fn=lambda: libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+            command,
+            pass_fds=passed,
+            preexec_fn=lambda: libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0),
         )
     except OSError as error:
         print(f"cannot start {command[0]}: {error.strerror}", file=sys.stderr)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import zipfile
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -89,6 +89,10 @@ class Trajectory:
                 for start in range(0, len(array), 4096):
                     digest.update(array[start : start + 4096].tobytes())
         return digest.hexdigest()
+
+    def amended(self, **changes: object) -> "Trajectory":
+        """With other values for some of the episode's fields."""
+        return replace(self, episode=self.episode.model_copy(update=changes))
 
     def save(self, path: Path) -> None:
         arrays = {name: getattr(self, name) for name in ARRAYS}

@@ -1,0 +1,5 @@
+"""`python -m gz_unitree`."""
+
+from gz_unitree.cli.main import main
+
+main()

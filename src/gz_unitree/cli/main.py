@@ -1,0 +1,63 @@
+"""The `gz-unitree` command. Only here do errors become exit statuses."""
+
+import io
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+from gz_unitree.cli import options
+from gz_unitree.cli.build_plugins import build_plugins
+from gz_unitree.cli.compare import compare
+from gz_unitree.cli.run import demo, run
+from gz_unitree.errors import GzUnitreeError, InputError
+
+BAD_INPUT, BROKEN_RUN = 2, 3
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command(context_settings=options.RUNS_A_PROGRAM)(run)
+app.command()(demo)
+app.command()(compare)
+app.command()(build_plugins)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from gz_unitree.report.provenance import versions
+
+        typer.echo(f"gz-unitree {versions()['gz-unitree']}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Continuous integration for Unitree robot policies.
+
+    Exit status: 0 passed, 1 the policy failed, 2 bad input, 3 the run itself broke.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments, command = sys.argv[1:], []
+    if arguments[:1] in (["run"], ["sweep"]) and "--" in arguments:
+        split = arguments.index("--")
+        arguments, command = arguments[:split], arguments[split + 1 :]
+    try:
+        app(arguments, prog_name="gz-unitree", obj=command)
+    except GzUnitreeError as error:
+        print(f"gz-unitree: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else BROKEN_RUN)
+    except Exception:  # Python's own status for this, 1, would blame the policy
+        traceback.print_exc()
+        print("gz-unitree: this is a fault of ours. Please report it with the text above.", file=sys.stderr)
+        sys.exit(BROKEN_RUN)

@@ -1,0 +1,80 @@
+"""The options that several commands share."""
+
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gz_unitree.errors import InputError
+
+if TYPE_CHECKING:
+    from gz_unitree.plan import Plan
+
+ScenarioPath = Annotated[
+    Path | None, typer.Argument(metavar="SCENARIO", help="A TOML file.", show_default=False)
+]
+Engines = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--engine",
+        metavar="NAME",
+        help="mujoco, gazebo-dart or gazebo-bullet; repeat it for several. Default: the scenario's, else all "
+        "that are installed.",
+    ),
+]
+RobotName = Annotated[
+    str | None, typer.Option("--robot", metavar="NAME", help="h1_2 (default), g1, g1_lock_waist, h1 or go2.")
+]
+Duration = Annotated[float | None, typer.Option("--duration", metavar="S", help="Simulated seconds.")]
+Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="For noise, terrain and pushes.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a key or a condition, such as friction=0.4."),
+]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The result folder.")]
+NoVideo = Annotated[bool, typer.Option("--no-video", help="Make no video.")]
+Realtime = Annotated[bool, typer.Option("--realtime", help="Pace by the wall clock, not in lockstep.")]
+AllowNetwork = Annotated[
+    bool,
+    typer.Option(
+        "--allow-network",
+        help="If the system cannot confine the program, run it anyway. It could then reach a real robot.",
+    ),
+]
+
+RUNS_A_PROGRAM = {"allow_extra_args": True}
+"""Context settings, so that a forgotten `--` gets our own message."""
+
+
+def changes_from(settings: list[str] | None, **options: Any) -> dict[str, Any]:
+    """The overrides that `--set` and the named options ask for."""
+    changes = {}
+    for setting in settings or ():
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write KEY=VALUE, such as friction=0.4")
+        try:
+            changes[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            changes[key] = text
+    return changes | {key: value for key, value in options.items() if value not in (None, [])}
+
+
+def plan_from(
+    context: typer.Context,
+    scenario: Path | None,
+    changes: dict[str, Any],
+    *,
+    realtime: bool,
+    allow_network: bool,
+) -> "Plan":
+    """The plan for the command that follows `--`."""
+    from gz_unitree.plan import make_plan
+
+    if context.args:
+        raise InputError(
+            f"unexpected argument {context.args[0]!r}. Put the program after --, as in: "
+            f"gz-unitree {context.info_name} scenario.toml -- python deploy.py lo"
+        )
+    return make_plan(scenario, context.obj or (), changes, realtime=realtime, allow_network=allow_network)

@@ -1,0 +1,68 @@
+"""`gz-unitree run` and `gz-unitree demo`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gz_unitree.cli import options
+from gz_unitree.result_folder import DEFAULT_FOLDER
+
+if TYPE_CHECKING:
+    from gz_unitree.plan import Plan
+
+
+def run(
+    context: typer.Context,
+    scenario: options.ScenarioPath = None,
+    engine: options.Engines = None,
+    robot: options.RobotName = None,
+    duration: options.Duration = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    out: options.Out = DEFAULT_FOLDER,
+    no_video: options.NoVideo = False,
+    realtime: options.Realtime = False,
+    verify: Annotated[
+        bool,
+        typer.Option("--verify", help="Run twice, and say where the program first diverges from itself."),
+    ] = False,
+    allow_network: options.AllowNetwork = False,
+) -> None:
+    """Run the program that follows -- against the simulated robot, and judge it."""
+    changes = options.changes_from(settings, engines=engine, robot=robot, duration=duration, seed=seed)
+    plan = options.plan_from(context, scenario, changes, realtime=realtime, allow_network=allow_network)
+    _carry_out(plan, out, video=not no_video, verify=verify)
+
+
+def demo(
+    engine: options.Engines = None,
+    out: options.Out = DEFAULT_FOLDER,
+    no_video: options.NoVideo = False,
+    allow_network: options.AllowNetwork = False,
+) -> None:
+    """Run the example controller: an H1-2 squats, takes a push and walks."""
+    from gz_unitree.plan import make_plan
+
+    package = Path(__file__).parents[1]
+    plan = make_plan(
+        package / "demo" / "scenario.toml",
+        [sys.executable, "-P", "-m", "gz_unitree.demo.controller", "lo"],
+        options.changes_from(None, engines=engine),
+        allow_network=allow_network,
+    )
+    _carry_out(plan, out, video=not no_video)
+
+
+def _carry_out(plan: "Plan", out: Path, *, video: bool, verify: bool = False) -> None:
+    from gz_unitree.cli.terminal import Terminal, cancel_on_signals
+    from gz_unitree.engines.registry import ENGINES
+    from gz_unitree.runner import run_plan
+
+    with cancel_on_signals() as cancel, Terminal() as terminal:
+        if not plan.scenario.engines and (absent := [name for name in ENGINES if name not in plan.engines]):
+            terminal.say(f"Not installed, so left out: {', '.join(absent)}. See `gz-unitree doctor`.")
+        report = run_plan(plan, out, video=video, verify=verify, observer=terminal, cancel=cancel)
+        terminal.conclude(report, out)
+    raise typer.Exit(report.exit_status)

@@ -1,0 +1,117 @@
+"""What a command shows while it works: a bar in a terminal, plain lines anywhere else."""
+
+import contextlib
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from gz_unitree.report.model import Report, RunResult
+from gz_unitree.runner import Observer
+
+_LINE_PERIOD = 10.0  # wall-clock s between plain lines about one task
+_COLORS = {"pass": "green", "fail": "red", "error": "yellow"}
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+
+
+@contextlib.contextmanager
+def cancel_on_signals() -> Iterator[threading.Event]:
+    """Ctrl-C or a cancelled job sets the event, so that a report is still written. Ctrl-C again gives up."""
+    cancel = threading.Event()
+
+    def handle(number: int, _: object) -> None:
+        if cancel.is_set() and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        cancel.set()
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        numbers.append(signal.SIGHUP)
+    before = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield cancel
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+class Terminal(Observer):
+    def __init__(self) -> None:
+        self._interactive = sys.stdout.isatty() and not os.environ.get("CI")
+        self._console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+        self._bar = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TaskProgressColumn(),
+            TimeElapsedColumn(),
+            console=self._console,
+            transient=True,
+            refresh_per_second=5,
+        )
+        self._task = ""
+        self._last_line = 0.0
+
+    def __enter__(self) -> Self:
+        if self._interactive:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._interactive:
+            self._bar.stop()
+
+    def say(self, text: str, style: str = "") -> None:
+        # In a workflow's log, a line that starts with :: or holds ##[ would be a command.
+        text = re.sub(r"(?m)^(\s*):(?=:)", r"\1: ", _CONTROL_CHARACTERS.sub("", text)).replace("##[", "## [")
+        if self._interactive:
+            self._console.print(text, style=style)
+        else:
+            with contextlib.suppress(OSError):  # nobody is reading, but the report is still wanted
+                print(text, flush=True)
+
+    def progress(self, task: str, fraction: float) -> None:
+        is_new, self._task = task != self._task, task
+        if self._interactive:
+            if is_new:
+                for finished in self._bar.task_ids:
+                    self._bar.remove_task(finished)
+                self._bar.add_task(task, total=1)
+            self._bar.update(self._bar.task_ids[0], completed=fraction)
+        elif is_new or time.monotonic() - self._last_line > _LINE_PERIOD:
+            self._last_line = time.monotonic()
+            self.say(f"{task}: {'started' if is_new else format(fraction, '.0%')}")
+
+    def judged(self, result: RunResult) -> None:
+        self.say(f"{result.engine}: {result.verdict}. {result.reason}", _COLORS[result.verdict])
+        if result.sim_seconds and result.wall_seconds:
+            self.say(
+                f"  {result.sim_seconds:g} s simulated in {result.wall_seconds:.1f} s, {result.commands} commands, "
+                f"fingerprint {result.fingerprint[:12]}"
+            )
+        for line in result.message.splitlines()[1:]:
+            self.say(f"  {line}")
+        for check in result.checks:
+            if not check.passed and check.name != "program":
+                self.say(f"  {check.name}: {check.message}")
+        for note in result.notes:
+            self.say(f"  Note: {note}")
+        if result.cause != "completed" and result.log_tail:
+            self.say("  The end of the program's log:")
+            self.say("\n".join(f"  | {line}" for line in result.log_tail.splitlines()))
+
+    def conclude(self, report: Report, out: Path) -> None:
+        for run in report.runs:
+            if run.video and run.video.note:
+                self.say(f"{run.engine} video: {run.video.note}")
+        if report.agreement:
+            self.say(report.agreement.summary)
+        self.say(f"{report.verdict.upper()}: {report.reason}", f"bold {_COLORS[report.verdict]}")
+        self.say(f"Report: {out / 'report.html'}")

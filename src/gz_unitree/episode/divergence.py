@@ -1,0 +1,62 @@
+"""Where two runs of one request first differ."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gz_unitree.engines.base import COMMAND_FIELDS
+from gz_unitree.episode.endings import broke, failed
+from gz_unitree.trajectory import Trajectory
+
+_USUAL_CAUSES = "Look for an unseeded random number, the date, or threads that run at once and share data."
+
+
+def verified(first: Trajectory, second: Trajectory) -> Trajectory:
+    """`first`, with what the second run showed."""
+    episode = first.episode
+    if second.episode.ending.verdict == "error":
+        ending = second.episode.ending
+    elif first.fingerprint == second.fingerprint:
+        return first.amended(notes=(*episode.notes, "Verified: a second run gave the same fingerprint."))
+    else:
+        commands_at, what = _first_other_command(first, second)
+        row = _first_other_row(first.q, second.q)
+        motion_at = np.inf if row is None else row * episode.world.step
+        if motion_at < commands_at:
+            message = (
+                f"{episode.engine} moved the robot differently at {motion_at:.3f} s under the same commands."
+            )
+            ending = broke("simulator_failed", message).ending
+        else:
+            message = f"The program first diverged from itself at {min(commands_at, first.sim_seconds):.3f} s: {what}."
+            ending = failed("diverged", f"{message}\n{_USUAL_CAUSES}").ending
+    if episode.ending.verdict == "pass":
+        return first.amended(ending=ending.model_copy(update={"log_tail": episode.ending.log_tail}))
+    return first.amended(notes=(*episode.notes, ending.message))
+
+
+def _first_other_row(one: NDArray[Any], other: NDArray[Any]) -> int | None:
+    count = min(len(one), len(other))
+    differs = (one[:count] != other[:count]).any(axis=tuple(range(1, one.ndim)))
+    return int(differs.argmax()) if differs.any() else None
+
+
+def _first_other_command(first: Trajectory, second: Trajectory) -> tuple[float, str]:
+    times, other_times = first.command_time, second.command_time
+    timed, valued = _first_other_row(times, other_times), _first_other_row(first.command, second.command)
+    if valued is not None and (timed is None or valued < timed):
+        one, other = first.command[valued], second.command[valued]
+        field, joint = np.argwhere(one != other)[0]
+        return times[valued], (
+            f"in command {valued + 1}, {COMMAND_FIELDS[field]} of {first.episode.world.robot.joints[joint].name} "
+            f"was {one[field, joint]:.9g}, and {other[field, joint]:.9g} the second time"
+        )
+    if timed is not None:
+        return min(times[timed], other_times[timed]), (
+            f"command {timed + 1} came at {times[timed]:.6f} s, and at {other_times[timed]:.6f} s the second time"
+        )
+    if len(times) != len(other_times):
+        count = min(len(times), len(other_times))
+        return max(times, other_times, key=len)[count], f"only one of the runs sent command {count + 1}"
+    return np.inf, f"it ran for {first.sim_seconds:g} s, and for {second.sim_seconds:g} s the second time"

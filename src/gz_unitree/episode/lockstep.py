@@ -1,0 +1,223 @@
+"""The episode in lockstep: simulated time moves only while every thread of the program waits.
+
+At each instant the physics catches up, the state goes out, and the threads that are due wake one by one.
+After each of these the program runs until it is at rest again.
+"""
+
+import signal
+import time
+
+from gz_unitree.episode import off_clock
+from gz_unitree.episode.endings import Stop, failed
+from gz_unitree.episode.session import Session
+from gz_unitree.policy import tasks
+from gz_unitree.policy.conductor import NEVER, SECOND, WAIT_SPIN, WAIT_TIMED, Conductor
+from gz_unitree.policy.watch import Watch
+from gz_unitree.protocol.bridge import COMMAND_TOPIC
+
+# DDS discovery runs on real timers, so time stands still for it. Counted in pauses between which all is at
+# rest, it gets as far on a starved machine as on an idle one.
+_DISCOVERY_PAUSE = 0.01  # wall-clock s
+_PAUSES_FOR_A_PEER, _PAUSES_FOR_AN_ENDPOINT = 25, 3
+
+_LONGEST_STATE_GAP = SECOND // 10  # on-wake
+_INSPECTION_PERIOD = SECOND
+_MISMATCH_PATIENCE = 10 * SECOND
+_IDLE_HORIZON = 600 * SECOND  # a program that has waited so long to connect is only waiting
+_IDLE_PATIENCE = 10.0  # wall-clock s
+_DEADLOCK_SILENCE, _DEADLOCK_HORIZON = SECOND // 2, 60 * SECOND
+_GRACE = 1.0  # wall-clock s between SIGTERM and SIGKILL
+_CALLBACK = 0  # in place of a thread's number
+
+
+class Lockstep:
+    def __init__(self, session: Session, conductor: Conductor) -> None:
+        self._session = session
+        self._conductor = conductor
+        self._watch = Watch(session.program.processes)
+        self._on_wake = session.scenario.state_rate == "on-wake"
+        self._zero: int | None = None  # on the conductor's clock
+        self._began = self._last_busy = time.monotonic()
+        self._hung_at = self._began + session.scenario.connect_timeout
+        self._commands_from_callback = False
+
+    def run(self) -> None:
+        """Raises Stop if the episode ends badly."""
+        session, conductor, simulation = self._session, self._conductor, self._session.simulation
+        self._await_connection()
+        self._zero = zero = conductor.now
+        session.begin()
+        state_due = inspection_due = 0
+        published_step = -1
+        while session.now < simulation.end:
+            self._hung_at = time.monotonic() + session.scenario.hang_timeout
+            waking = self._on_wake and conductor.next_deadline() <= conductor.now
+            if (waking or session.now >= state_due) and simulation.moment.step > published_step:
+                published_step = simulation.moment.step
+                session.bridge.publish(simulation.moment, self._let_callbacks_run)
+                state_due = session.next_state_time()
+            self._wake_due_threads()
+            session.check_program()
+            session.do_chores()
+            if session.now >= inspection_due:
+                inspection_due += _INSPECTION_PERIOD
+                off_clock.check_sleeps(self._watch.threads)
+
+            deadline = conductor.next_deadline()
+            if self._on_wake and (deadline != NEVER or session.program_gone):
+                state_due = published_step * simulation.step_length + _LONGEST_STATE_GAP
+            now = min(deadline - zero, state_due, simulation.end)
+            simulation.advance_to(now)
+            self._check_nothing_moved()
+            session.now = now
+            conductor.move_to(zero + now)
+        self._conclude()
+
+    def end_program(self) -> None:
+        """Ask it to end, and let its clock run so that it can."""
+        self._session.program.signal(signal.SIGTERM)
+        limit = time.monotonic() + _GRACE
+        while self._session.program.processes() and time.monotonic() < limit:
+            self._session.log.limit_size()
+            if self._watch.settle() and not self._conductor.wake_next()[0]:
+                self._skip_to_next_deadline()
+
+    def _await_connection(self) -> None:
+        session, conductor = self._session, self._conductor
+        mismatched_at = None
+        while True:
+            self._come_to_rest()
+            self._wake_due_threads()
+            if session.bridge.connected:
+                return
+            session.do_chores()
+            if session.bridge.mismatches:
+                mismatched_at = conductor.now if mismatched_at is None else mismatched_at
+                if conductor.next_deadline() - mismatched_at > _MISMATCH_PATIENCE:
+                    session.check_program()
+                    raise session.never_connected("it uses the wrong message family")
+            try:
+                session.check_still_coming(time.monotonic() - self._began)
+                if (
+                    conductor.next_deadline() > _IDLE_HORIZON
+                    and time.monotonic() - self._last_busy > _IDLE_PATIENCE
+                ):
+                    raise session.never_connected(
+                        "it only waits. If that is for the keyboard, set stdin in the scenario"
+                    )
+            except Stop:
+                off_clock.check_preloaded(self._watch.threads, stuck=True)
+                raise
+            self._skip_to_next_deadline()
+
+    def _skip_to_next_deadline(self) -> None:
+        # A very distant deadline is a way to wait for ever.
+        if (deadline := self._conductor.next_deadline()) - self._conductor.now <= _IDLE_HORIZON:
+            self._conductor.move_to(max(deadline, self._conductor.now))
+        else:
+            time.sleep(_DISCOVERY_PAUSE)
+
+    def _let_callbacks_run(self) -> None:
+        used = self._watch.program_cpu
+        if self._come_to_rest():
+            self._commands_from_callback = True
+            self._record_cycle(_CALLBACK, used)
+
+    def _wake_due_threads(self) -> None:
+        while True:
+            thread, kind = self._conductor.wake_next()
+            if not thread:
+                return
+            used = self._watch.program_cpu
+            commanded = self._come_to_rest()
+            if kind == WAIT_TIMED or (kind == WAIT_SPIN and commanded):
+                self._record_cycle(thread, used)
+            if time.monotonic() > self._hung_at:
+                raise self._hang()
+
+    def _record_cycle(self, thread: int, used_before: int) -> None:
+        if self._zero is not None:
+            used = max(0, self._watch.program_cpu - used_before)
+            self._session.recording.compute.append((self._session.now / SECOND, thread, used / SECOND))
+
+    def _come_to_rest(self) -> bool:
+        """Returns whether the program sent a command on the way."""
+        session, watch = self._session, self._watch
+        commanded, pauses = False, 0
+        while True:
+            if not watch.settle():
+                self._last_busy = time.monotonic() if watch.was_busy else self._last_busy
+                session.do_chores()
+            else:
+                heard = session.hear()
+                if watch.new_dds_threads or (heard and heard.new_peers):
+                    watch.new_dds_threads, pauses = False, _PAUSES_FOR_A_PEER
+                    off_clock.check_preloaded(watch.threads)
+                elif heard and heard.new_endpoints:
+                    pauses = max(pauses, _PAUSES_FOR_AN_ENDPOINT)
+                commanded = commanded or bool(heard and heard.commands)
+                if pauses:
+                    pauses -= 1
+                    time.sleep(_DISCOVERY_PAUSE)
+                elif not (heard and heard.answered):
+                    return commanded
+            if time.monotonic() > self._hung_at:
+                raise self._hang()
+
+    def _check_nothing_moved(self) -> None:
+        if self._session.bridge.has_command():
+            raise off_clock.off_clock(
+                f"it sent a command {self._session.when()} while all its threads were waiting. Something else "
+                "woke it: a real timer, a GPU, a device or a process outside the run"
+            )
+
+    def _hang(self) -> Stop:
+        session = self._session
+        session.check_program()
+        session.check_not_stopped()
+        session.hear()
+        if self._zero is None and not session.bridge.connected:
+            session.check_still_coming(time.monotonic() - self._began)
+        off_clock.check_preloaded(self._watch.threads)
+        busy = {
+            tasks.name(pid, tid) for pid, tid in self._watch.threads if tasks.state(pid, tid) in ("R", "D")
+        }
+        doing = (
+            f"flooded {COMMAND_TOPIC}"
+            if session.flooded
+            else "flooded its output"
+            if session.log.was_cut
+            else "ran"
+        )
+        limit = "connect_timeout" if self._zero is None else "hang_timeout"
+        return failed(
+            "hung",
+            f"The program hung at {session.now / SECOND:.2f} s: {', '.join(sorted(busy)) or 'it'} {doing} for "
+            f"{getattr(session.scenario, limit):g} s of real time ({limit}) without waiting.\n"
+            "A loop that neither sleeps nor reads a clock holds simulated time still. If that is by design, use "
+            "--realtime.",
+        )
+
+    def _conclude(self) -> None:
+        session, conductor = self._session, self._conductor
+        if self._commands_from_callback and self._on_wake:
+            session.notes.append(
+                'The program sends commands from its state callback, so state_rate = "on-wake" changes its pace.'
+            )
+        if conductor.saw_socket_timeouts():
+            session.notes.append(
+                "The program sets a socket timeout (SO_RCVTIMEO), which stays on the real clock. If it paces "
+                "itself by that, use --realtime."
+            )
+        if session.now - session.last_command_at > _DEADLOCK_SILENCE and session.program.processes():
+            off_clock.check_sleeps(self._watch.threads, stuck=True)
+            if (
+                session.bridge.decoder.received
+                and conductor.next_deadline() - conductor.now > _DEADLOCK_HORIZON
+            ):
+                raise failed(
+                    "hung",
+                    f"The program hung after its command at {session.last_command_at / SECOND:.2f} s: it is "
+                    "deadlocked, or waits for something that never comes.",
+                )
+        session.conclude()

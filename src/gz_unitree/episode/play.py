@@ -1,0 +1,102 @@
+"""Plays one episode, inside its private network."""
+
+import gc
+import json
+import re
+import signal
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TextIO
+
+from gz_unitree.engines.registry import open_engine
+from gz_unitree.episode.endings import Stop, broke
+from gz_unitree.episode.job import JOB_FILE, Job, Status
+from gz_unitree.episode.lockstep import Lockstep
+from gz_unitree.episode.realtime import RealTime
+from gz_unitree.episode.recording import Recording
+from gz_unitree.episode.session import Session
+from gz_unitree.episode.simulation import Simulation
+from gz_unitree.errors import GzUnitreeError
+from gz_unitree.policy.conductor import Conductor
+from gz_unitree.policy.environment import program_environment
+from gz_unitree.policy.log import ProgramLog, log_tail
+from gz_unitree.policy.program import Program
+from gz_unitree.protocol.bridge import Bridge
+from gz_unitree.trajectory import Ending
+
+_MISSING_INTERFACE = re.compile(r"([\w.-]{1,15}): does not match an available interface", re.ASCII)
+
+
+def play(scratch: Path, channel: TextIO, isolation: str) -> None:
+    def tell(status: Status) -> None:
+        channel.write(status.model_copy(update={"isolation": isolation}).model_dump_json() + "\n")
+
+    episode = _Episode(Job.model_validate(json.loads((scratch / JOB_FILE).read_text())), scratch, tell)
+    with ExitStack() as clean_up:
+        ending = _ending_of(lambda: episode.run(clean_up))
+        status = episode.session.status() if episode.session else Status()
+        saved = _ending_of(lambda: episode.recording.flush(final=True))
+        ending = ending if saved.verdict == "pass" else saved
+        # Taken now, before the program says anything about being ended.
+        tail = log_tail(Path(episode.job.log))
+        tell(status.model_copy(update={"ending": ending.model_copy(update={"log_tail": tail})}))
+
+
+def _ending_of(action: Callable[[], None]) -> Ending:
+    try:
+        action()
+    except Stop as stop:
+        return stop.ending
+    except GzUnitreeError as error:
+        return broke("simulator_failed", str(error)).ending
+    except OSError as error:
+        return broke("system_error", f"The run could not go on: {error}.").ending
+    return Ending()
+
+
+class _Episode:
+    def __init__(self, job: Job, scratch: Path, tell: Callable[[Status], None]) -> None:
+        self.job = job
+        self.recording = Recording(scratch)
+        self.session: Session | None = None
+        self._scratch = scratch
+        self._tell = tell
+
+    def run(self, clean_up: ExitStack) -> None:
+        request, world, scenario = self.job.request, self.job.world, self.job.request.scenario
+        engine = open_engine(request.engine, world, self._scratch)
+        clean_up.callback(engine.close)
+        simulation = Simulation(scenario, world, engine, self.recording)
+        bridge = Bridge(
+            world.robot,
+            world.step,
+            noise=scenario.conditions.noise,
+            seed=scenario.seed,
+            refuse_bad_crc=scenario.refuse_bad_crc,
+        )
+        gc.freeze()  # a full collection of all that is imported would stall a real-time run
+        try:
+            self._attempt(simulation, bridge, self.job.interfaces, clean_up)
+        except Stop:
+            # A name that only the program's configuration file knows shows in Cyclone DDS's complaint.
+            missing = _MISSING_INTERFACE.search(log_tail(Path(self.job.log), lines=200))
+            if bridge.connected or not missing or missing[1] in self.job.interfaces or not self.session:
+                raise
+            self.session.program.signal(signal.SIGKILL)
+            self._attempt(simulation, bridge, (*self.job.interfaces, missing[1]), clean_up)
+
+    def _attempt(
+        self, simulation: Simulation, bridge: Bridge, interfaces: tuple[str, ...], clean_up: ExitStack
+    ) -> None:
+        request = self.job.request
+        conductor = None if request.realtime else Conductor(self._scratch)
+        environment = program_environment(
+            self.job.environment, interfaces, conductor.path if conductor else None
+        )
+        log = ProgramLog(Path(self.job.log))
+        program = Program(request.command, request.folder, environment, request.scenario.stdin, log)
+        self.session = Session(request.scenario, bridge, simulation, self.recording, log, program, self._tell)
+        pace = Lockstep(self.session, conductor) if conductor else RealTime(self.session)
+        clean_up.callback(pace.end_program)
+        pace.run()

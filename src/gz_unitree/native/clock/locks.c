@@ -1,0 +1,34 @@
+// Waits with an absolute deadline: condition variables, semaphores, locks, joins and message queues.
+#include <mqueue.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <threads.h>
+
+#include "clock.h"
+
+#define SPREAD(...) __VA_ARGS__
+#define TIMED(type, name, parameters, arguments)                                                 \
+  EXPORT type name(SPREAD parameters, const struct timespec *time) {                             \
+    if (!on_simulated_time(CALLER) || !valid_timespec(time)) return REAL(name)(SPREAD arguments, time); \
+    return UNTIL(deadline_at(time, CALLER), REAL(name)(SPREAD arguments, LIMIT));                \
+  }
+
+TIMED(int, pthread_cond_timedwait, (pthread_cond_t *condition, pthread_mutex_t *mutex), (condition, mutex))
+TIMED(int, pthread_cond_clockwait, (pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock),
+      (condition, mutex, clock))
+TIMED(int, cnd_timedwait, (cnd_t *condition, mtx_t *mutex), (condition, mutex))
+TIMED(int, sem_timedwait, (sem_t *semaphore), (semaphore))
+TIMED(int, sem_clockwait, (sem_t *semaphore, clockid_t clock), (semaphore, clock))
+TIMED(int, pthread_mutex_timedlock, (pthread_mutex_t *mutex), (mutex))
+TIMED(int, pthread_mutex_clocklock, (pthread_mutex_t *mutex, clockid_t clock), (mutex, clock))
+TIMED(int, mtx_timedlock, (mtx_t *mutex), (mutex))
+TIMED(int, pthread_rwlock_timedrdlock, (pthread_rwlock_t *lock), (lock))
+TIMED(int, pthread_rwlock_timedwrlock, (pthread_rwlock_t *lock), (lock))
+TIMED(int, pthread_rwlock_clockrdlock, (pthread_rwlock_t *lock, clockid_t clock), (lock, clock))
+TIMED(int, pthread_rwlock_clockwrlock, (pthread_rwlock_t *lock, clockid_t clock), (lock, clock))
+TIMED(int, pthread_timedjoin_np, (pthread_t thread, void **result), (thread, result))
+TIMED(int, pthread_clockjoin_np, (pthread_t thread, void **result, clockid_t clock), (thread, result, clock))
+TIMED(ssize_t, mq_timedreceive, (mqd_t queue, char *message, size_t size, unsigned *priority),
+      (queue, message, size, priority))
+TIMED(int, mq_timedsend, (mqd_t queue, const char *message, size_t size, unsigned priority),
+      (queue, message, size, priority))

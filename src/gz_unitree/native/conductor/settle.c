@@ -1,0 +1,90 @@
+// Waits until a set of threads are all asleep at one moment.
+//
+// On loopback a packet wakes its receiver before the send returns, so at that moment nothing is in flight.
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "../interpose.h"
+#include "../page.h"
+
+// Mirrored in policy/watch.py.
+struct watch {
+  int *stat_files;  // each thread's /proc/PID/task/TID/stat
+  int thread_count;
+  clockid_t *cpu_clocks;  // the program's processes first, then the harness's DDS threads
+  int clock_count;
+  int program_clock_count;
+  int load_file;        // /proc/loadavg, which ends with the id of the newest thread on the machine
+  int64_t newest;       // that id when the threads were last found asleep
+  int64_t program_cpu;  // ns
+  int64_t all_cpu;
+};
+
+enum outcome { SETTLED, SETTLED_BUT_THREADS_MAY_BE_NEW, STILL_BUSY };
+
+#define SPIN 20000  // ns: a sleep and its wake-up cost about this much
+#define LONGEST_NAP 1000000
+
+static int64_t read_clock(clockid_t clock) {
+  struct timespec time;
+  return clock_gettime(clock, &time) ? 0 : time.tv_sec * SECOND + time.tv_nsec;
+}
+
+static bool is_asleep(int stat_file) {
+  char text[64];
+  ssize_t length = pread(stat_file, text, sizeof text, 0);
+  const char *name_end = length > 0 ? memrchr(text, ')', length) : NULL;
+  return !name_end || strchr("SZXI", name_end[2]);  // a thread that is gone reads as nothing
+}
+
+// A busy thread moves to the front, so the threads that do the work are asked first.
+static bool all_asleep(struct watch *watch) {
+  int *files = watch->stat_files;
+  for (int index = 0; index < watch->thread_count; index++) {
+    int file = files[index];
+    if (is_asleep(file)) continue;
+    memmove(files + 1, files, index * sizeof *files);
+    files[0] = file;
+    return false;
+  }
+  return true;
+}
+
+static int64_t read_cpu(struct watch *watch) {
+  int64_t total = 0;
+  for (int index = 0; index < watch->clock_count; index++) {
+    total += read_clock(watch->cpu_clocks[index]);
+    if (index < watch->program_clock_count) watch->program_cpu = total;
+  }
+  return watch->all_cpu = total;
+}
+
+// One pass can miss a thread that is woken behind it. Then the waker's CPU time has moved, or, if the kernel
+// has yet to book that, the second pass finds the thread.
+static bool settled(struct watch *watch) {
+  if (watch->thread_count && !is_asleep(watch->stat_files[0])) return false;
+  int64_t before = read_cpu(watch);
+  return all_asleep(watch) && all_asleep(watch) && read_cpu(watch) == before;
+}
+
+static int64_t newest_thread(int load_file) {
+  char text[128] = "";
+  const char *last = pread(load_file, text, sizeof text - 1, 0) > 0 ? strrchr(text, ' ') : NULL;
+  return last ? atol(last) : 0;
+}
+
+EXPORT enum outcome settle(struct watch *watch, int64_t patience) {
+  int64_t start = read_clock(CLOCK_MONOTONIC);
+  while (!settled(watch)) {
+    int64_t waited = read_clock(CLOCK_MONOTONIC) - start;
+    if (waited > patience) return STILL_BUSY;
+    if (waited < SPIN) continue;
+    int64_t nap = SPIN + waited / 16;
+    nanosleep(&(struct timespec){.tv_nsec = nap < LONGEST_NAP ? nap : LONGEST_NAP}, NULL);
+  }
+  int64_t known = watch->newest;
+  watch->newest = newest_thread(watch->load_file);
+  return watch->newest && watch->newest == known ? SETTLED : SETTLED_BUT_THREADS_MAY_BE_NEW;
+}

@@ -1,0 +1,62 @@
+"""The program's simulated clock. See native/page.h for how a waiting thread is woken."""
+
+import ctypes
+import functools
+import mmap
+import os
+import tempfile
+import time
+from ctypes import c_int64, c_size_t, c_void_p
+from pathlib import Path
+
+from gz_unitree import native
+
+PAGE_VARIABLE = "GZ_UNITREE_CLOCK"
+SECOND = 10**9
+NEVER = 2**63 - 1
+WAIT_TIMED, WAIT_SPIN, WAIT_START = 1, 2, 3
+
+
+@functools.cache
+def conductor_library() -> ctypes.CDLL:
+    library = ctypes.CDLL(str(native.library("conductor")))
+    library.page_size.restype = c_size_t
+    library.next_deadline.restype = library.wake_next.restype = c_int64
+    library.set_date.argtypes = library.set_time.argtypes = library.settle.argtypes = [c_void_p, c_int64]
+    library.next_deadline.argtypes = library.wake_next.argtypes = library.socket_timeouts.argtypes = [
+        c_void_p
+    ]
+    return library
+
+
+class Conductor:
+    """Times are nanoseconds since the program's start."""
+
+    def __init__(self, scratch: Path) -> None:
+        descriptor, name = tempfile.mkstemp(prefix="clock-", dir=scratch)
+        self.path = Path(name)
+        self.now = 0
+        self._library = library = conductor_library()
+        with open(descriptor, "r+b") as file:  # noqa: PTH123
+            os.posix_fallocate(file.fileno(), 0, library.page_size())  # a full disk shows now, not as SIGBUS
+            self._memory = mmap.mmap(file.fileno(), 0)
+        self._page = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))
+        # A whole second, so that differences of dates round alike in every run.
+        library.set_date(self._page, int(time.time()) * SECOND)
+
+    def move_to(self, now: int) -> None:
+        self.now = now
+        self._library.set_time(self._page, now)
+
+    def next_deadline(self) -> int:
+        """NEVER if no thread waits for a time."""
+        deadline: int = self._library.next_deadline(self._page)
+        return deadline
+
+    def wake_next(self) -> tuple[int, int]:
+        """Wake the first thread that is due. Returns its number and its kind of wait; zeros if none is due."""
+        woken: int = self._library.wake_next(self._page)
+        return divmod(woken, 4)
+
+    def saw_socket_timeouts(self) -> bool:
+        return bool(self._library.socket_timeouts(self._page))

@@ -1,0 +1,75 @@
+"""The program's processes. The caller must adopt orphans, and run under a Keeper that ends what is left."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from gz_unitree.errors import InputError, RunError
+from gz_unitree.policy import tasks
+from gz_unitree.policy.log import ProgramLog
+
+
+def require_runnable(command: Sequence[str], folder: Path, environment: Mapping[str, str]) -> None:
+    if not command:
+        raise InputError("no program to run. Put its command after --, as in: -- python deploy.py lo")
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder to run the program in")
+    name = command[0]
+    if "/" not in name:
+        searched = os.pathsep.join(str(folder / entry) for entry in os.get_exec_path(environment))
+        if not shutil.which(name, path=searched):
+            here = f" For the file in this folder, write ./{name}" if (folder / name).is_file() else ""
+            words = " Give the command as separate words, not in quotes." if " " in name else ""
+            raise InputError(f"the command {name!r} is not on the PATH.{here}{words}")
+    elif not (folder / name).is_file():
+        raise InputError(f"the command {name!r} does not exist")
+    elif not os.access(folder / name, os.X_OK):
+        raise InputError(
+            f"the command {name!r} is not executable. Put its interpreter first, or use chmod +x"
+        )
+
+
+class Program:
+    def __init__(
+        self, command: Sequence[str], folder: str, environment: Mapping[str, str], typed: str, log: ProgramLog
+    ) -> None:
+        self._not_its = set(tasks.children(os.getpid()))  # the engine's
+        # Its input stays open, as a terminal would: an end of file crashes input().
+        keyboard, self._keys = os.pipe()
+        os.write(self._keys, typed.encode())
+        try:
+            self._process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=environment,
+                stdin=keyboard,
+                stdout=log.descriptor,
+                stderr=log.descriptor,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise RunError(f"the command {command[0]!r} cannot be started: {error.strerror}") from error
+        finally:
+            os.close(keyboard)
+
+    def status(self) -> int | None:
+        """Of the command itself, whose children may live on. Negative for a signal."""
+        return self._process.poll()
+
+    def processes(self) -> list[int]:
+        self.status()
+        roots = set(tasks.children(os.getpid())) - self._not_its
+        for orphan in roots - {self._process.pid}:
+            with contextlib.suppress(ChildProcessError):
+                if os.waitpid(orphan, os.WNOHANG)[0]:
+                    roots.remove(orphan)
+        return tasks.with_descendants(sorted(roots))
+
+    def signal(self, number: signal.Signals) -> None:
+        for pid in self.processes():
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.kill(pid, number)

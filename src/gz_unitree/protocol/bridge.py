@@ -1,0 +1,175 @@
+"""The robot as a DDS program sees it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from gz_unitree.engines.base import Floats
+from gz_unitree.protocol.commands import CommandDecoder
+from gz_unitree.protocol.participant import Endpoint, Participant
+from gz_unitree.protocol.services import Service, service_named_by
+from gz_unitree.protocol.states import LOW_STATE_TOPIC, SLOW_PERIOD, Moment, StateEncoder, StateTopic
+from gz_unitree.robots.description import Robot
+
+DOMAINS = (0, 1)
+COMMAND_TOPIC = "rt/lowcmd"
+_MOST_SERVICES = 50
+_MOST_NAMED = 8
+
+
+@dataclass
+class Heard:
+    """What came in since the last time."""
+
+    commands: list[Floats | None] = field(default_factory=list)  # None for a refused one
+    new_peers: bool = False
+    new_endpoints: bool = False
+    answered: bool = False  # a service wrote to the program
+
+
+@dataclass
+class _Domain:
+    participant: Participant
+    command_reader: int
+    writers: dict[str, int]
+    services: dict[int, Service] = field(default_factory=dict)  # by reader
+    subscribed: set[str] = field(default_factory=set)
+    has_peer: bool = False
+
+
+class Bridge:
+    def __init__(
+        self,
+        robot: Robot,
+        step: float,
+        *,
+        noise: float = 0.0,
+        seed: int = 0,
+        refuse_bad_crc: bool = False,
+        domains: Iterable[int] = DOMAINS,
+    ) -> None:
+        self.decoder = CommandDecoder(robot, refuse_bad_crc=refuse_bad_crc)
+        self.connected = False  # the program has subscribed to a state or sent a command
+        self.mismatches: list[str] = []  # our topics with another family's types
+        self._robot = robot
+        self._topics = StateEncoder(robot, step, noise=noise, seed=seed).topics
+        self._types = {topic.name: topic.message.kind.dds_name for topic in self._topics}
+        self._types[COMMAND_TOPIC] = self.decoder.message.kind.dds_name
+        self._slow_steps = round(SLOW_PERIOD / step)
+        self._slow_round = -1
+        self._wanted: list[tuple[StateTopic, Participant, int]] = []
+        self._unserved: set[str] = set()
+        self._command_writers: set[int] = set()
+        self._numbers = tuple(domains)
+        self._domains = [self._join(number) for number in self._numbers]
+
+    def listen(self) -> Heard | None:
+        """Take in commands, answer services and notice newcomers. None if there was nothing; it never waits."""
+        heard = None
+        for domain in self._domains:
+            for reader in domain.participant.ready():
+                heard = heard or Heard()
+                self._read(domain, reader, heard)
+        return heard
+
+    def has_command(self) -> bool:
+        return any(domain.command_reader in domain.participant.ready() for domain in self._domains)
+
+    def publish(self, moment: Moment, after_each: Callable[[], object] | None = None) -> None:
+        """Send the states that someone has subscribed to."""
+        slow_round = moment.step // self._slow_steps
+        slow_due, self._slow_round = slow_round != self._slow_round, slow_round
+        for topic, participant, writer in self._wanted:
+            if slow_due or not topic.slow:
+                topic.fill(moment)
+                participant.write(writer, topic.message)
+                if after_each:
+                    after_each()
+
+    def leave_empty_domains(self) -> None:
+        """Each domain's threads cost time at every step."""
+        for domain in self._domains:
+            if not domain.has_peer:
+                domain.participant.close()
+        self._domains = [domain for domain in self._domains if domain.has_peer]
+
+    def offer(self) -> str:
+        """What a program has to match, in a sentence."""
+        return (
+            f"The {self._robot.title} was on DDS domains {' and '.join(map(str, self._numbers))}, with the "
+            f"unitree_{self._robot.family} message family: {LOW_STATE_TOPIC} ({self._types[LOW_STATE_TOPIC]}) "
+            f"and {COMMAND_TOPIC} ({self._types[COMMAND_TOPIC]})."
+        )
+
+    def notes(self) -> list[str]:
+        notes = [*self.mismatches, *self.decoder.notes()]
+        if len(self._command_writers) > 1:
+            notes.append(
+                f"A second writer on {COMMAND_TOPIC}: {len(self._command_writers)} writers sent commands, and the "
+                "robot followed whichever came last."
+            )
+        if self._unserved:
+            topics = ", ".join(sorted(self._unserved)[:_MOST_NAMED])
+            notes.append(f"The program uses topics that are not simulated: {topics}.")
+        for service in (service for domain in self._domains for service in domain.services.values()):
+            if service.refused:
+                apis = ", ".join(map(str, sorted(service.refused)[:_MOST_NAMED]))
+                notes.append(
+                    f"Calls to the service {service.name} (API {apis}) are not simulated and got an error."
+                )
+        return notes
+
+    def close(self) -> None:
+        while self._domains:
+            self._domains.pop().participant.close()
+
+    def _join(self, number: int) -> _Domain:
+        participant = Participant(number)
+        writers = {topic.name: participant.writer(topic.name, topic.message.kind) for topic in self._topics}
+        return _Domain(participant, participant.reader(COMMAND_TOPIC, self.decoder.message.kind), writers)
+
+    def _read(self, domain: _Domain, reader: int, heard: Heard) -> None:
+        participant = domain.participant
+        if reader == domain.command_reader:
+            for writer in participant.take(reader, self.decoder.message):
+                self.connected = True
+                self._command_writers.add(writer)
+                heard.commands.append(self.decoder.decode())
+        elif reader in domain.services:
+            domain.services[reader].answer()
+            heard.answered = True
+        elif reader == participant.peer_reader:
+            if participant.new_peers():
+                domain.has_peer = heard.new_peers = True
+        else:
+            for endpoint in participant.new_endpoints(reader):
+                heard.new_endpoints = True
+                self._meet(domain, endpoint)
+
+    def _meet(self, domain: _Domain, endpoint: Endpoint) -> None:
+        topic = endpoint.topic
+        if name := service_named_by(topic):
+            known = [service.name for service in domain.services.values()]
+            if endpoint.writes and name not in known and len(known) < _MOST_SERVICES:
+                service = Service(domain.participant, name)
+                domain.services[service.reader] = service
+        elif topic not in self._types:
+            if topic.startswith("rt/") and not topic.startswith(
+                ("rt/api/", "rt/rosout", "rt/parameter_events")
+            ):
+                self._unserved.add(topic)
+        elif endpoint.type_name != self._types[topic]:
+            mismatch = (
+                f"Wrong message family: the program {'writes' if endpoint.writes else 'reads'} {topic} as "
+                f"{endpoint.type_name}, but the {self._robot.title} uses {self._types[topic]}."
+            )
+            if mismatch not in self.mismatches:
+                self.mismatches.append(mismatch)
+        elif not endpoint.writes and topic != COMMAND_TOPIC:
+            self.connected = True
+            domain.subscribed.add(topic)
+            self._wanted = [
+                (state, each.participant, each.writers[state.name])
+                for state in self._topics
+                for each in self._domains
+                if state.name in each.subscribed
+            ]

@@ -1,0 +1,106 @@
+"""From a LowCmd message to what the motors are asked to do."""
+
+import numpy as np
+
+from gz_unitree.engines.base import COMMAND_FIELDS, Floats
+from gz_unitree.errors import GzUnitreeError
+from gz_unitree.protocol.crc import crc
+from gz_unitree.protocol.messages import LOW_COMMAND, Message
+from gz_unitree.robots.description import Robot
+
+LARGEST_VALUE = 1e6  # of a target or a gain: far past any motor's range
+_Q, _DQ, _TAU, _KP, _KD = range(5)
+# In the go family these stand for "no target".
+_NO_POSITION, _NO_SPEED = float(np.float32(2.146e9)), 16000.0
+
+
+class InvalidCommandError(GzUnitreeError):
+    """The program sent a number that no motor could follow."""
+
+
+class CommandDecoder:
+    def __init__(self, robot: Robot, *, refuse_bad_crc: bool) -> None:
+        self.message = Message(LOW_COMMAND[robot.family])
+        self.received = 0
+        self.bad_crc = 0
+        self.in_ab_mode = False
+        self._robot = robot
+        self._refuse_bad_crc = refuse_bad_crc
+        slots = [joint.slot for joint in robot.joints]
+        self._values = np.array(
+            [self.message.offsets("motor_cmd", name)[slots] // 4 for name in COMMAND_FIELDS]
+        )
+        self._modes = self.message.offsets("motor_cmd", "mode")[slots]
+        self._parallel = np.isin(slots, robot.parallel_slots)
+        self.last = np.zeros(self._values.shape)
+        self._driven_while_off = np.zeros(len(slots), bool)
+        self._used_ab_mode = False
+        self._wrong_machine: int | None = None
+
+    def decode(self) -> Floats | None:
+        """The command in `message`, with the rows of COMMAND_FIELDS; None if it is refused."""
+        message = self.message
+        self.received += 1
+        if crc(message.words[:-1]) != message.words[-1]:
+            self.bad_crc += 1
+            if self._refuse_bad_crc:
+                return None
+        command: Floats = message.floats[self._values].astype(np.float64)
+        if self._robot.family == "go":
+            for target, gain, absent in ((_Q, _KP, _NO_POSITION), (_DQ, _KD, _NO_SPEED)):
+                untargeted = command[target] == absent
+                command[target, untargeted] = command[gain, untargeted] = 0
+        if not np.abs(command).max() <= LARGEST_VALUE:
+            self._refuse_or_drop_unused_targets(command)
+        if 0 in (modes := message.bytes[self._modes]).tobytes():
+            self._driven_while_off |= (modes == 0) & command[_TAU:].any(axis=0)
+            command[:, modes == 0] = 0
+        if self._robot.family == "hg":
+            self._apply_header(command, *message.bytes[:2].tobytes())
+        self.last = command
+        return command
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self._driven_while_off.any():
+            notes.append(
+                f"Commands for {self._names(self._driven_while_off)} had mode 0, which switches a motor off. "
+                "They gave no torque."
+            )
+        if self._used_ab_mode:
+            notes.append(
+                f"The program switched to AB mode (mode_pr = 1), which is not simulated. Meanwhile "
+                f"{self._names(self._parallel)} kept their last PR command."
+            )
+        if self._wrong_machine is not None:
+            notes.append(
+                f"Commands carried mode_machine {self._wrong_machine}, but this robot's is "
+                f"{self._robot.mode_machine}. They were followed; a real robot is reported to ignore them."
+            )
+        return notes
+
+    def _apply_header(self, command: Floats, mode_pr: int, mode_machine: int) -> None:
+        self.in_ab_mode = mode_pr != 0 and bool(self._parallel.any())
+        if self.in_ab_mode:
+            self._used_ab_mode = True
+            command[:, self._parallel] = self.last[:, self._parallel]
+        if self._robot.mode_machine not in (0, mode_machine) and command[_TAU:].any():
+            self._wrong_machine = mode_machine
+
+    def _refuse_or_drop_unused_targets(self, command: Floats) -> None:
+        for target, gain in ((_Q, _KP), (_DQ, _KD)):
+            command[target, (command[gain] == 0) & np.isfinite(command[target])] = 0
+        for field, column in np.argwhere(~(np.abs(command) <= LARGEST_VALUE)):
+            joint, value = self._robot.joints[column], command[field, column]
+            what = "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"enormous ({value:.3g})"
+            raise InvalidCommandError(
+                f"{COMMAND_FIELDS[field]} of motor {joint.slot} ({joint.name}) is {what}"
+            )
+
+    def _names(self, chosen: np.typing.NDArray[np.bool_]) -> str:
+        names = [joint.name for joint, wanted in zip(self._robot.joints, chosen, strict=True) if wanted]
+        return (
+            ", ".join(names)
+            if len(names) <= 6
+            else f"{', '.join(names[:3])} and {len(names) - 3} more joints"
+        )

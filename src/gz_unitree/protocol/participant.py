@@ -1,0 +1,125 @@
+"""The robot's presence in one DDS domain, on the loopback interface and by unicast only."""
+
+import ctypes
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gz_unitree.protocol import cyclone
+from gz_unitree.protocol.cyclone import checked
+from gz_unitree.protocol.messages import Message, MessageType
+
+# Without multicast, peers find each other only on the well-known ports that a participant index gives.
+_CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
+  <General>
+    <Interfaces><NetworkInterface address="127.0.0.1" multicast="false"/></Interfaces>
+    <AllowMulticast>false</AllowMulticast>
+    <FragmentSize>4000B</FragmentSize>
+  </General>
+  <Discovery>
+    <ParticipantIndex>auto</ParticipantIndex>
+    <MaxAutoParticipantIndex>20</MaxAutoParticipantIndex>
+    <Peers><Peer address="127.0.0.1"/></Peers>
+    <SPDPInterval>1s</SPDPInterval>
+    <LeaseDuration>600s</LeaseDuration>
+  </Discovery>
+  <Internal><MultipleReceiveThreads>false</MultipleReceiveThreads></Internal>
+  <Tracing><Verbosity>severe</Verbosity><OutputFile>stderr</OutputFile></Tracing>
+</Domain></CycloneDDS>"""
+READER_DEPTH = 256
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """A reader or a writer of the program's."""
+
+    writes: bool
+    topic: str
+    type_name: str
+
+
+class Participant:
+    def __init__(self, domain: int) -> None:
+        self._dds = dds = cyclone.library()
+        self._domain = checked(dds.dds_create_domain(domain, _CONFIGURATION), f"open domain {domain}")
+        self._handle = checked(dds.dds_create_participant(domain, None, None), f"join domain {domain}")
+        key = ctypes.create_string_buffer(16)
+        dds.dds_get_guid(self._handle, key)
+        self._key = key.raw
+        self._waitset = checked(dds.dds_create_waitset(self._handle), "make a waitset")
+        self._ready = (ctypes.c_size_t * 64)()
+        self._info = cyclone.SampleInfo()
+        self._info_address = ctypes.addressof(self._info)
+        self._target = (ctypes.c_void_p * 1)()
+        self.peer_reader = self._watched_reader(cyclone.PARTICIPANTS, None)
+        self.endpoint_readers = {
+            self._watched_reader(cyclone.PUBLICATIONS, None): True,
+            self._watched_reader(cyclone.SUBSCRIPTIONS, None): False,
+        }
+
+    def writer(self, topic: str, kind: MessageType) -> int:
+        """Reliable, so that it matches every reader."""
+        made = self._dds.dds_create_writer(self._handle, self._topic(topic, kind), None, None)
+        return checked(made, f"publish {topic}")
+
+    def reader(self, topic: str, kind: MessageType) -> int:
+        """Best effort, so that it matches every writer."""
+        quality = self._dds.dds_create_qos()
+        self._dds.dds_qset_history(quality, cyclone.KEEP_LAST, READER_DEPTH)
+        try:
+            return self._watched_reader(self._topic(topic, kind), quality)
+        finally:
+            self._dds.dds_delete_qos(quality)
+
+    def ready(self) -> list[int]:
+        """The readers that hold something."""
+        count = self._dds.dds_waitset_wait(self._waitset, self._ready, len(self._ready), 0)
+        return sorted(self._ready[:count]) if count > 0 else []
+
+    def write(self, writer: int, message: Message) -> None:
+        # It fails only when a reliable reader has stopped reading, and a real robot would go on too.
+        self._dds.dds_write(writer, message.address)
+
+    def take(self, reader: int, message: Message) -> Iterator[int]:
+        """Fills `message` with each sample in turn and yields its writer. A flood cannot keep it going."""
+        for _ in range(READER_DEPTH):
+            self._target[0] = message.address
+            if self._dds.dds_take(reader, self._target, self._info_address, 1, 1) <= 0:
+                return
+            if self._info.valid_data:
+                yield self._info.publication_handle
+
+    def new_peers(self) -> int:
+        return sum(ctypes.string_at(sample, 16) != self._key for sample in self._loans(self.peer_reader))
+
+    def new_endpoints(self, reader: int) -> list[Endpoint]:
+        return [
+            Endpoint(
+                self.endpoint_readers[reader],
+                found.topic_name.decode(errors="replace"),
+                found.type_name.decode(errors="replace"),
+            )
+            for found in map(cyclone.DiscoveredEndpoint.from_address, self._loans(reader))
+            if bytes(found.participant_key) != self._key
+        ]
+
+    def close(self) -> None:
+        self._dds.dds_delete(self._domain)
+
+    def _loans(self, reader: int) -> Iterator[int]:
+        loan = (ctypes.c_void_p * 1)()
+        while self._dds.dds_take(reader, loan, self._info_address, 1, 1) > 0:
+            if self._info.valid_data:
+                yield loan[0]
+            self._dds.dds_return_loan(reader, loan, 1)
+            loan[0] = None
+
+    def _topic(self, name: str, kind: MessageType) -> int:
+        described = ctypes.byref(cyclone.descriptor(kind))
+        made = self._dds.dds_create_topic(self._handle, described, name.encode(), None, None)
+        return checked(made, f"make the topic {name}")
+
+    def _watched_reader(self, topic: int, quality: int | None) -> int:
+        reader = checked(self._dds.dds_create_reader(self._handle, topic, quality, None), "subscribe")
+        holds_samples = self._dds.dds_create_readcondition(reader, cyclone.ANY_SAMPLE)
+        checked(self._dds.dds_waitset_attach(self._waitset, holds_samples, reader), "watch a reader")
+        return reader

@@ -1,0 +1,93 @@
+"""What the robot's sensors read, from two successive samples. No engine's own sensors are used."""
+
+import math
+
+import numpy as np
+
+from gz_unitree import rotations
+from gz_unitree.engines.base import Columns, Floats
+from gz_unitree.records import UNROTATED, Quaternion, Vector
+from gz_unitree.robots.description import Imu, Robot
+from gz_unitree.world.world import GRAVITY
+
+# One standard deviation at `noise = 1`.
+_ANGLE_NOISE, _SPEED_NOISE = 0.002, 0.05  # rad, rad/s
+_TILT_NOISE, _GYROSCOPE_NOISE, _ACCELEROMETER_NOISE = 0.005, 0.02, 0.1  # rad, rad/s, m/s^2
+_NOISE_BLOCK = 256
+
+
+class Noise:
+    """White noise that depends on the seed and the step alone, so not on how often the state is sent."""
+
+    def __init__(self, robot: Robot, level: float, seed: int) -> None:
+        joints = len(robot.joints)
+        inertial = np.repeat([_TILT_NOISE, _GYROSCOPE_NOISE, _ACCELEROMETER_NOISE], 3)
+        self._scale = level * np.r_[np.repeat([_ANGLE_NOISE, _SPEED_NOISE], joints), inertial, inertial]
+        self.joints, self.imu, self.secondary_imu = slice(2 * joints), slice(-18, -9), slice(-9, None)
+        self._seed = seed
+        self._block, self._rows = -1, np.empty(0)
+
+    def at(self, step: int) -> Floats:
+        block, row = divmod(step, _NOISE_BLOCK)
+        if block != self._block:
+            normal = np.random.default_rng([self._seed, block]).standard_normal(
+                (_NOISE_BLOCK, len(self._scale))
+            )
+            self._block, self._rows = block, normal * self._scale
+        return np.asarray(self._rows[row])
+
+
+class InertialSensor:
+    def __init__(self, robot: Robot, imu: Imu, step: float) -> None:
+        self._columns = columns = Columns(robot)
+        self._position = imu.position
+        self._step = step
+        self._chain = [
+            (
+                link.position,
+                link.orientation,
+                link.joint.axis,
+                columns.q.start + index,
+                columns.dq.start + index,
+            )
+            for link in robot.chain(imu.link)
+            if link.joint
+            for index in [robot.joints.index(link.joint)]
+        ]
+        self._last_sample: Floats | None = None
+        self._last_velocity: Vector = (0, 0, 0)
+
+    def read(self, before: Floats, sample: Floats, noise: Floats | None = None) -> tuple[float, ...]:
+        """Quaternion, gyroscope, accelerometer and rpy, as they follow each other in IMUState."""
+        ux, uy, uz = self._last_velocity if before is self._last_sample else self._motion(before)[2]
+        orientation, turning, (vx, vy, vz) = self._motion(sample)
+        self._last_sample, self._last_velocity = sample, (vx, vy, vz)
+        force = ((vx - ux) / self._step, (vy - uy) / self._step, (vz - uz) / self._step + GRAVITY)
+        rates = (*turning, *rotations.rotate(rotations.inverse(orientation), force))
+        if noise is not None:
+            roll, pitch, yaw, *rate_noise = noise.tolist()
+            orientation = rotations.multiply(orientation, rotations.from_rpy(roll, pitch, yaw))
+            rates = tuple(math.fsum(pair) for pair in zip(rates, rate_noise, strict=True))  # type: ignore[assignment]
+        return (*orientation, *rates, *rotations.to_rpy(orientation))
+
+    def _motion(self, row: Floats) -> tuple[Quaternion, Vector, Vector]:
+        """The orientation, the angular velocity in the sensor's frame and the velocity in the world's."""
+        sample, columns = row.tolist(), self._columns
+        orientation: Quaternion = tuple(sample[columns.base_orientation])
+        turning: Vector = tuple(sample[columns.base_angular_velocity])
+        velocity: Vector = tuple(sample[columns.base_linear_velocity])
+        for position, mounting, axis, q, dq in self._chain:
+            velocity = _velocity_at(position, velocity, orientation, turning)
+            turn = rotations.about_axis(axis, sample[q])
+            if mounting != UNROTATED:
+                turn = rotations.multiply(mounting, turn)
+            orientation = rotations.multiply(orientation, turn)
+            x, y, z = rotations.rotate(rotations.inverse(turn), turning)
+            turning = (x + axis[0] * sample[dq], y + axis[1] * sample[dq], z + axis[2] * sample[dq])
+        return orientation, turning, _velocity_at(self._position, velocity, orientation, turning)
+
+
+def _velocity_at(point: Vector, velocity: Vector, orientation: Quaternion, turning: Vector) -> Vector:
+    (x, y, z), (wx, wy, wz) = point, turning
+    dx, dy, dz = rotations.rotate(orientation, (wy * z - wz * y, wz * x - wx * z, wx * y - wy * x))
+    return (velocity[0] + dx, velocity[1] + dy, velocity[2] + dz)

@@ -1,0 +1,53 @@
+"""A result folder is filled on the side and then replaced as a whole. Files that are not ours stay."""
+
+import errno
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gz_unitree import result_swap
+from gz_unitree.errors import InputError, RunError
+
+DEFAULT_FOLDER = Path("gz-unitree-results")
+
+
+@contextmanager
+def result_folder(out: Path) -> Iterator[Path]:
+    """Yields an empty folder. Its files replace the result in `out` if the block ends with no exception."""
+    staging = _staging_in(out)
+    swapper = subprocess.Popen(
+        [sys.executable, "-I", "-S", result_swap.__file__, out.absolute(), staging],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+    )
+    try:
+        yield staging
+    except BaseException:
+        swapper.communicate()
+        raise
+    complaint = swapper.communicate(b"swap")[1].decode(errors="replace").strip()
+    if swapper.returncode:
+        raise RunError(f"{out}: the result cannot be written: {complaint}")
+
+
+def _staging_in(out: Path) -> Path:
+    if os.path.lexists(out) and not out.is_dir():
+        raise InputError(f"--out {out}: is a file, not a folder")
+    if not result_swap.earlier_result(out):
+        for name in result_swap.REPORT_FILES:
+            if os.path.lexists(out / name):
+                raise InputError(
+                    f"--out {out}: holds a {name} that is no result of ours. Choose another folder"
+                )
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out)).absolute()
+    except OSError as error:
+        kind = RunError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+        raise kind(f"--out {out}: cannot be written: {error.strerror}") from error
