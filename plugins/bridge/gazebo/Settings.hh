@@ -1,0 +1,32 @@
+#pragma once
+
+#include "core/Mechanism.hh"
+#include "dds/DdsSettings.hh"
+#include "gazebo/Parameters.hh"
+
+namespace gz_unitree {
+
+struct MotorSettings {
+  std::string joint;
+  int slot;
+  double maxTorque, armature, damping, friction, start;
+};
+
+/// What the <plugin> element asks for, completed from the known robot. docs/gazebo.md lists the parameters.
+struct Settings {
+  std::vector<MotorSettings> motors;  ///< In slot order.
+  std::vector<std::string> sensingFeet;
+  std::string imuLink;
+  Vector3 imuPosition;
+  DdsSettings dds;
+};
+
+struct Hinge {
+  std::string name;
+  double effortLimit;
+};
+
+/// Throws if a parameter is wrong, or names a joint that is not among the model's `hinges`.
+Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges, const std::string& model);
+
+}  // namespace gz_unitree

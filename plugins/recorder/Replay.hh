@@ -1,0 +1,38 @@
+#pragma once
+
+#include <tinyxml2.h>
+
+#include <chrono>
+#include <functional>
+#include <gz/rendering/RenderTypes.hh>
+#include <string>
+#include <vector>
+
+#include "common/HarnessSocket.hh"
+
+namespace gz_unitree {
+
+/// Poses the scene frame by frame for the harness; gz_unitree/video/gazebo/record.py is the other end.
+/// Poses that went through the server would reach the window late, and some not at all.
+///
+///   greeting  protocol
+///   request   time in nanoseconds, then x, y, z, qw, qx, qy, qz of the camera and of each visual
+///   reply     1, once the frame is filmed
+class Replay {
+ public:
+  using Film = std::function<void(gz::rendering::Camera&, std::chrono::nanoseconds)>;
+
+  explicit Replay(const tinyxml2::XMLElement& config);
+
+  /// Returns at once until the scene has every visual. From then on it keeps the render thread, so that
+  /// no time goes into drawing a window that nobody sees.
+  void Run(gz::rendering::Scene& scene, const Film& film) const;
+
+ private:
+  HarnessSocket socket_;
+  unsigned width_, height_, antiAliasing_;
+  double horizontalFov_;
+  std::vector<std::string> visuals_;
+};
+
+}  // namespace gz_unitree

@@ -1,0 +1,1 @@
+"""Gazebo, in a process of its own, through the plugins in plugins/."""

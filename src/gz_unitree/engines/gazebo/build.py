@@ -1,0 +1,63 @@
+"""Compiles the plugins for the Gazebo that is installed."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from gz_unitree.engines.gazebo.installation import ROBOT_DATA, gazebo_version, plugin_sources
+from gz_unitree.errors import RunError
+
+_PACKAGES = (
+    "cmake g++ make pkg-config libgz-sim{major}-dev cyclonedds-dev cyclonedds-tools "
+    "libavformat-dev libswscale-dev"
+)
+_MOST_JOBS = 3  # there are no more large files than that
+
+
+def compile_plugins(folder: Path, say: Callable[[str], None]) -> None:
+    """Put both plugins in `folder`. What is there already stays as it is unless all goes well."""
+    major = gazebo_version().partition(".")[0]
+    advice = f"On Debian or Ubuntu the build needs: apt-get install {_PACKAGES.format(major=major)}"
+    if not shutil.which("cmake"):
+        raise RunError(f"cmake is not on the PATH. {advice}")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        # Staged beside their place, the plugins arrive whole, and a Gazebo that has the old ones keeps them.
+        with (
+            tempfile.TemporaryDirectory(prefix=".staged-", dir=folder) as staged,
+            tempfile.TemporaryDirectory(prefix="gz-unitree-") as build,
+        ):
+            options = {
+                "GZ_UNITREE_SIM_VERSION": major,
+                "GZ_UNITREE_ROBOTS": ROBOT_DATA,
+                "Python3_EXECUTABLE": sys.executable,
+            }
+            jobs = min(_MOST_JOBS, len(os.sched_getaffinity(0)))
+            stages = {
+                "Configuring": [
+                    *("-S", str(plugin_sources()), "-B", build),
+                    *(f"-D{name}={value}" for name, value in options.items()),
+                ],
+                "Compiling": ["--build", build, "--parallel", str(jobs)],
+                "Installing": ["--install", build, "--prefix", staged, "--strip"],
+            }
+            for stage, arguments in stages.items():
+                say(stage)
+                _cmake(stage, arguments, advice)
+            for plugin in Path(staged, "lib", "gz-unitree").iterdir():
+                plugin.replace(folder / plugin.name)
+    except OSError as error:
+        raise RunError(f"cannot build the plugins in {folder}: {error}") from error
+
+
+def _cmake(stage: str, arguments: list[str], advice: str) -> None:
+    done = subprocess.run(
+        ["cmake", *arguments], stdin=subprocess.DEVNULL, capture_output=True, errors="replace", check=False
+    )
+    if done.returncode:
+        said = "\n".join((done.stderr or done.stdout).strip().splitlines()[-40:])
+        raise RunError(f"{stage.lower()} the plugins failed:\n{said}\n{advice}")

@@ -1,0 +1,92 @@
+"""A Gazebo server that steps when it is told to. plugins/bridge/harness/ is the other end."""
+
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gz_unitree.engines.base import Columns, Floats, Loads
+from gz_unitree.engines.gazebo.installation import BRIDGE, PLUGIN_PATH, find_gz, find_plugin
+from gz_unitree.engines.gazebo.sdf import add, document, world_element
+from gz_unitree.engines.gazebo.session import Session
+from gz_unitree.errors import RunError
+from gz_unitree.world.world import World
+
+START_SECONDS = 90.0  # generous, for many runs at once on a small machine
+BATCH_SECONDS = 20.0
+
+_PROTOCOL = 1
+_REQUEST = struct.Struct("5d")
+_REPLY_HEADER = 3
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Wall-clock totals inside the server. The exchange with the harness is in neither."""
+
+    steps: int
+    plugin_seconds: float
+    gazebo_seconds: float
+
+
+class GazeboEngine:
+    def __init__(self, world: World, physics: str, scratch: Path) -> None:
+        """`physics` is `sdf.DART` or `sdf.BULLET`. Returns once the plugin has seen the robot."""
+        self._step, self._width = world.step, Columns(world.robot).width
+        self._steps, self._header = 0, np.zeros(_REPLY_HEADER)
+        gz, plugin = find_gz(), find_plugin(BRIDGE)
+        self._session = session = Session(scratch)
+        try:
+            session.write("world.sdf", _harness_world(world, physics, plugin, session.plugin_descriptor))
+            session.start(
+                "Gazebo", [gz, "sim", "-s", "-v", "2", "world.sdf"], pass_fds=[session.plugin_descriptor]
+            )
+            protocol, width, most_steps = session.receive(3, START_SECONDS, "the bridge plugin to come up")
+            if (protocol, width) != (_PROTOCOL, self._width):
+                raise RunError(
+                    f"{plugin} is of another release of gz-unitree. Build it again, or unset {PLUGIN_PATH}"
+                )
+        except BaseException:
+            session.close()
+            raise
+        self._most_steps = int(most_steps)
+
+    @property
+    def timing(self) -> Timing:
+        return Timing(self._steps, float(self._header[1]), float(self._header[2]))
+
+    def advance(self, steps: int, command: Floats, loads: Loads) -> Floats:
+        if not 0 < steps <= self._most_steps:
+            batches = (min(left, self._most_steps) for left in range(steps, 0, -self._most_steps))
+            samples = [self.advance(batch, command, loads) for batch in batches]
+            return np.concatenate([np.empty((0, self._width)), *samples])
+        self._session.send(
+            _REQUEST.pack(steps, loads.gantry, *loads.push) + np.asarray(command, float).tobytes()
+        )
+        reply = self._session.receive(_REPLY_HEADER + steps * self._width, BATCH_SECONDS, "a physics step")
+        self._steps += steps
+        self._header = reply[:_REPLY_HEADER]
+        if reply[0]:
+            time = self._steps * self._step
+            raise RunError(f"the physics diverged in Gazebo by {time:.3f} s: a speed grew beyond all bounds")
+        return reply[_REPLY_HEADER:].reshape(steps, self._width)
+
+    def close(self) -> None:
+        self._session.close()
+
+
+def _harness_world(world: World, physics: str, library: Path, socket: int) -> str:
+    robot, gantry = world.robot, world.gantry
+    root = world_element(world, physics)
+    plugin = add(root[-1], "plugin", filename=str(library), name="gz_unitree::UnitreePlugin")
+    for joint in robot.joints:
+        keys = ("slot", "max_torque", "armature", "damping", "friction", "start")
+        add(plugin, "joint", joint.name, **{key: str(getattr(joint, key)) for key in keys})
+    for foot in robot.feet if robot.foot_sensors else ():
+        add(plugin, "foot", foot)
+    add(plugin, "harness/socket", socket)
+    add(plugin, "harness/torso", robot.torso)
+    springs = (gantry.stiffness, gantry.damping, gantry.turn_stiffness, gantry.turn_damping)
+    add(plugin, "harness/gantry", (*gantry.anchor, gantry.lift, *springs))
+    return document(root)

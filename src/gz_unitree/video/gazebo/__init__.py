@@ -1,0 +1,1 @@
+"""The video made in Gazebo's GUI, by the recorder plugin."""

@@ -1,0 +1,144 @@
+"""Replays a trajectory in Gazebo's GUI under Xvfb, and has the recorder plugin film it."""
+
+import math
+import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element, tostring
+
+import ffmpeg
+import numpy as np
+from PIL import Image
+
+from gz_unitree.engines.gazebo.installation import RECORDER, find_gz, find_plugin
+from gz_unitree.engines.gazebo.sdf import add
+from gz_unitree.engines.gazebo.session import Session
+from gz_unitree.errors import RunError
+from gz_unitree.trajectory import Trajectory
+from gz_unitree.video.camera import FIELD_OF_VIEW
+from gz_unitree.video.encode import find_ffmpeg
+from gz_unitree.video.film import film
+from gz_unitree.video.frames import FPS, HEIGHT, WIDTH, frame_rows
+from gz_unitree.video.gazebo.display import start_display
+from gz_unitree.video.gazebo.poses import frame_poses
+from gz_unitree.video.gazebo.scene import AMBIENT, moving_parts, write_scene
+from gz_unitree.video.meshes import looks_of
+from gz_unitree.video.stage import SKY
+from gz_unitree.world.world import World
+
+# Each is shorter than the silence after which `make_video` gives up, so that Gazebo's log is reported.
+START_SECONDS = 45.0
+FRAME_SECONDS = 30.0
+
+RENDER_ENGINES = ("ogre", "ogre2")  # the first is much the quicker without a GPU
+
+_RECORDING = "recording.mp4"
+_FILMING_SHARE = 0.8  # of the whole time; captions take the rest
+
+
+def record_with_gui(
+    trajectory: Trajectory, video_path: Path, scratch: Path, progress: Callable[[float], None]
+) -> str:
+    """Returns what the viewer should know. Raises RunError with the cause, and leaves no process."""
+    world = trajectory.episode.world
+    find_plugin(RECORDER)
+    looks = looks_of(world.robot, lambda: progress(0))
+    scene = write_scene(world, looks, scratch)
+    with _open_gui(world, scene, scratch, lambda: progress(0)) as session:
+        _call(session, "start", "mp4")
+        count = len(frame_rows(trajectory))
+        for frame, poses in enumerate(frame_poses(trajectory)):
+            numbers = [number for pose in poses for number in (*pose.position, *pose.orientation)]
+            session.send(np.array([frame * 1e9 / FPS, *numbers]).tobytes())
+            if frame:  # one frame ahead, so that the GUI never waits for us
+                session.receive(1, FRAME_SECONDS, "a frame")
+            progress(_FILMING_SHARE * frame / count)
+        session.receive(1, FRAME_SECONDS, "a frame")
+        _call(session, "stop", _RECORDING)
+
+    def captioned(fraction: float) -> None:
+        progress(_FILMING_SHARE + (1 - _FILMING_SHARE) * fraction)
+
+    film(trajectory, _pictures(scratch / _RECORDING), video_path, captioned)
+    return looks.note
+
+
+def _open_gui(world: World, scene: str, scratch: Path, still_working: Callable[[], None]) -> Session:
+    """A session whose GUI shows the scene, on the first render engine that works."""
+    gz, faults = find_gz(), []
+    for render_engine in RENDER_ENGINES:
+        still_working()
+        session = Session(scratch)
+        try:
+            session.write("scene.sdf", scene)
+            session.write("gui.config", _gui_config(world, render_engine, session.plugin_descriptor))
+            session.start("Gazebo's server", [gz, "sim", "-s", "-r", "-v", "2", "scene.sdf"])
+            start_display(session)
+            still_working()
+            session.start(
+                "Gazebo's GUI",
+                [gz, "sim", "-g", "-v", "2", "--gui-config", "gui.config"],
+                pass_fds=[session.plugin_descriptor],
+                variables={"GZ_GUI_PLUGIN_PATH": _gui_plugin_path(session)},
+            )
+            session.receive(1, START_SECONDS, f"the scene to appear with {render_engine}")
+            still_working()
+        except BaseException as error:
+            session.close()
+            if not isinstance(error, RunError):
+                raise
+            faults.append(error)
+        else:
+            return session
+    raise faults[0]
+
+
+def _gui_plugin_path(session: Session) -> str:
+    others = session.environment.get("GZ_GUI_PLUGIN_PATH")
+    return str(find_plugin(RECORDER).parent) + (f":{others}" if others else "")
+
+
+def _gui_config(world: World, render_engine: str, socket: int) -> str:
+    window = Element("window")
+    add(window, "width", 300)  # the frames come from a camera of their own
+    add(window, "height", 200)
+    add(window, "dialog_on_exit", "false")
+    view = Element("plugin", filename="MinimalScene")
+    add(view, "gz-gui/property", "docked", key="state", type="string")
+    add(view, "engine", render_engine)
+    add(view, "ambient_light", (AMBIENT,) * 3)
+    add(view, "background_color", SKY[:3])
+    manager = Element("plugin", filename="GzSceneManager")
+    recorder = Element("plugin", filename="gz-video-recorder")
+    for plugin in (manager, recorder):
+        add(plugin, "gz-gui/property", "floating", key="state", type="string")
+
+    across = 2 * math.atan(math.tan(math.radians(FIELD_OF_VIEW) / 2) * WIDTH / HEIGHT)
+    camera = {"width": WIDTH, "height": HEIGHT, "horizontal_microradians": round(across * 1e6)}
+    replay = add(
+        recorder, "replay", socket=str(socket), **{name: str(value) for name, value in camera.items()}
+    )
+    for name in moving_parts(world):
+        add(replay, "visual", name)
+    return "\n".join(tostring(element, encoding="unicode") for element in (window, view, manager, recorder))
+
+
+def _call(session: Session, action: str, data: str) -> None:
+    service = f"/gui/record_video/{action}"
+    types = ["--reqtype", "gz.msgs.StringMsg", "--reptype", "gz.msgs.Boolean"]
+    request = ["--timeout", str(round(2000 * FRAME_SECONDS)), "--req", f'data: "{data}"']
+    answer = session.run([find_gz(), "service", "-s", service, *types, *request], FRAME_SECONDS, service)
+    if "data: true" not in answer:
+        raise session.fault(f"{service} failed")
+
+
+def _pictures(recording: Path) -> Iterator[Image.Image]:
+    raw = ffmpeg.input(f"file:{recording}", threads=1).output("pipe:", format="rawvideo", pix_fmt="rgb24")
+    command = raw.global_args("-loglevel", "quiet", "-nostdin").compile(find_ffmpeg())
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as decoder:
+        assert decoder.stdout
+        try:
+            while len(pixels := decoder.stdout.read(size := WIDTH * HEIGHT * 3)) == size:
+                yield Image.frombytes("RGB", (WIDTH, HEIGHT), pixels)
+        finally:
+            decoder.kill()
