@@ -1,4 +1,4 @@
-"""The robot's presence in one DDS domain, on the loopback interface and by unicast only."""
+"""The robot's presence in one DDS domain, on the loopback interface only."""
 
 import ctypes
 from collections.abc import Iterator
@@ -8,11 +8,12 @@ from gz_unitree.protocol import cyclone
 from gz_unitree.protocol.cyclone import checked
 from gz_unitree.protocol.messages import Message, MessageType
 
-# Without multicast, peers find each other only on the well-known ports that a participant index gives.
+# On the loopback, Cyclone DDS 0.10.2 looks for peers only at the ports that a participant index gives,
+# and 11 only by multicast.
 _CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
   <General>
-    <Interfaces><NetworkInterface address="127.0.0.1" multicast="false"/></Interfaces>
-    <AllowMulticast>false</AllowMulticast>
+    <Interfaces><NetworkInterface address="127.0.0.1" multicast="true"/></Interfaces>
+    <AllowMulticast>spdp</AllowMulticast>
     <FragmentSize>4000B</FragmentSize>
   </General>
   <Discovery>

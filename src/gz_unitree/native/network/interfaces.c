@@ -27,7 +27,8 @@ static void describe(struct interface *interface, const char *name, size_t lengt
   interface->mask = (struct sockaddr_in){.sin_family = AF_INET, .sin_addr.s_addr = htonl(IN_CLASSA_NET)};
   interface->entry = (struct ifaddrs){
       .ifa_name = interface->name,
-      .ifa_flags = IFF_UP | IFF_RUNNING | IFF_LOOPBACK | extra_flags,
+      // Not IFF_LOOPBACK, from which Cyclone DDS 11 concludes that it may discover by multicast alone.
+      .ifa_flags = IFF_UP | IFF_RUNNING | extra_flags,
       .ifa_addr = (struct sockaddr *)&interface->address,
       .ifa_netmask = (struct sockaddr *)&interface->mask,
   };
