@@ -10,7 +10,9 @@ import typer
 from gz_unitree.cli import options
 from gz_unitree.cli.build_plugins import build_plugins
 from gz_unitree.cli.compare import compare
+from gz_unitree.cli.merge import merge
 from gz_unitree.cli.run import demo, run
+from gz_unitree.cli.sweep import sweep
 from gz_unitree.errors import GzUnitreeError, InputError
 
 BAD_INPUT, BROKEN_RUN = 2, 3
@@ -20,6 +22,8 @@ app = typer.Typer(
 )
 app.command(context_settings=options.RUNS_A_PROGRAM)(run)
 app.command()(demo)
+app.command(context_settings=options.RUNS_A_PROGRAM)(sweep)
+app.command()(merge)
 app.command()(compare)
 app.command()(build_plugins)
 
