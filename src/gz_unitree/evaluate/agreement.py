@@ -9,6 +9,7 @@ from gz_unitree.report.model import Agreement, Difference, RunResult
 from gz_unitree.report.words import clause, counted, listed, sentence
 
 TOLERANCE = 0.25  # of the larger value, and never less than the metric's own slack
+_RESULTS_OF_A_FALL = ("distance", "tilt", "base_height", "body_contact", "cost_of_transport")
 
 Case = dict[str, RunResult]
 """The runs of one seed and one set of conditions, by engine."""
@@ -40,7 +41,7 @@ def agreement(runs: Sequence[RunResult]) -> Agreement | None:
     elif len(cases) > 1:
         outcome = f"{listed(engines)} agree on the outcome of all {len(cases)} cases"
     else:
-        outcome = f"{listed(engines)} agree that the policy {'passes' if runs_pass(cases[0]) else 'fails'}"
+        outcome = f"{listed(engines)} agree that the policy {'passes' if _all_pass(cases[0]) else 'fails'}"
     if differences:
         gait = f"the gait differs in {listed(map(difference_text, differences[:3]))}"
     else:
@@ -49,7 +50,7 @@ def agreement(runs: Sequence[RunResult]) -> Agreement | None:
     return Agreement(outcomes_agree=not split, summary=summary, differences=differences)
 
 
-def runs_pass(case: Case) -> bool:
+def _all_pass(case: Case) -> bool:
     return all(run.passed for run in case.values())
 
 
@@ -62,16 +63,20 @@ def difference_text(difference: Difference) -> str:
 def _split_outcome(case: Case, engines: list[str]) -> Agreement:
     good = [engine for engine in engines if case[engine].passed]
     bad = [engine for engine in engines if not case[engine].passed]
-    differences = _differences([case], engines)
-    # The metric of a failed check shows it best, even where the engines are close.
-    failed = (check.name for check in case[bad[0]].checks if not check.passed)
-    bounded = (name.removeprefix("min_").removeprefix("max_").removesuffix("_limits") for name in failed)
-    telling = next(filter(None, (_medians([case], engines, name) for name in bounded if name in ABOUT)), None)
-    if telling:
-        differences = (telling, *(other for other in differences if other.metric != telling.metric))
-    where = f"{good[0]} only" if len(good) == 1 else listed(good)
-    summary = f"The policy works in {where}, and fails in {listed(bad)}. In {bad[0]}, "
-    summary += f"{clause(case[bad[0]].reason)}."
+    first, differences = case[bad[0]], _differences([case], engines)
+    failed = [check.name for check in first.checks if not check.passed]
+    if first.metrics.fell_at is not None:
+        how = f"the robot falls at {first.metrics.fell_at:.2f} s"
+        differences = tuple(found for found in differences if found.metric not in _RESULTS_OF_A_FALL)
+    else:
+        how = f"it fails {listed(failed)}" if first.cause == "completed" else clause(first.reason)
+        # The metric of a failed check shows it best, even where the engines are close.
+        bounded = (name.removeprefix("min_").removeprefix("max_").removesuffix("_limits") for name in failed)
+        telling = [found for name in bounded if name in ABOUT and (found := _medians([case], engines, name))]
+        differences = (*telling, *(found for found in differences if found not in telling))
+    summary = (
+        f"The policy works in {good[0] + ' only' if len(good) == 1 else listed(good)}: in {bad[0]} {how}."
+    )
     if differences:
         summary += f" It shows in {listed(map(difference_text, differences[:2]))}."
     return Agreement(outcomes_agree=False, summary=summary, differences=differences)

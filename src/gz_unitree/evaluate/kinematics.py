@@ -16,8 +16,9 @@ CHUNK = 1200
 
 
 def chunks(start: int, stop: int, stride: int = 1) -> Iterator[slice]:
-    for first in range(start, stop, CHUNK * stride):
-        yield slice(first, min(first + CHUNK * stride, stop), stride)
+    span = CHUNK if stride == 1 else CHUNK // 2 * stride
+    for first in range(start, stop, span):
+        yield slice(first, min(first + span, stop), stride)
 
 
 def matrices(quaternions: Floats | Quaternion) -> Floats:

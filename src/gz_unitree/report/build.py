@@ -66,7 +66,7 @@ def _decided(runs: Sequence[RunResult]) -> tuple[Verdict, str]:
     if failed:
         where = f"fails in {engines(failed)}"
         if passed:
-            where = f"works in {engines(passed)}{' only' if len(passed) == 1 else ''}, and {where}"
+            where = f"passes in {engines(passed)} but {where}"
         which = f"in {failed[0].engine}, " if len(failed) > 1 else ""
         aside = f"; the run in {engines(broken)} broke" if broken else ""
         return "fail", sentence(f"the policy {where}: {which}{clause(failed[0].reason)}{aside}")

@@ -21,6 +21,7 @@ _VELOCITIES = ("forward", "sideways", "turn")
 @dataclass(frozen=True)
 class Curves:
     time: Floats
+    upright: int  # the points before a fall
     measured: dict[str, Floats]
     commanded: dict[str, Floats]  # empty without [full_stick]
     path: Floats  # (points, 2)
@@ -47,6 +48,7 @@ def curves_of(trajectory: Trajectory) -> Curves:
     edges = np.diff(down, axis=0, prepend=0, append=0)
     return Curves(
         time=starts.astype(float) * world.step,
+        upright=math.ceil(signals.end / stride),
         measured={
             **dict(zip(_VELOCITIES, velocity[rows].T.copy(), strict=True)),
             "height": signals.height[rows].astype(float),

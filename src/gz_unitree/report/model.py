@@ -112,11 +112,13 @@ class Margin(Stored):
 
 
 class SweepResult(Stored):
-    identity: str  # the same for the shards of one sweep
+    program: str  # a digest of its code, its model and this release, which the shards of one sweep share
     engines: tuple[str, ...]
     axes: dict[str, tuple[Setting, ...]]
     shard: tuple[int, int] | None = None  # I of N, from 1
     planned: int  # the runs and the searches for a margin that this result should hold
+    on_wake: bool = False  # whether a trial let the sweep send states only when the program wakes
+    fault: str = ""  # what stopped it, such as a full disk
     rates: tuple[Rate, ...] = ()
     margins: tuple[Margin, ...] = ()
 

@@ -63,9 +63,9 @@ def _time_plot(name: str, runs: dict[int, Curves], duration: float) -> Plot:
     title, unit, least = _PLOTS[name]
     longest = max(runs.values(), key=lambda curves: curves.time[-1])
     asked = longest.commanded.get(name)
-    values = np.concatenate(
-        [*(curves.measured[name] for curves in runs.values()), [] if asked is None else asked]
-    )
+    # What follows a fall would flatten the rest, so it is left to run off the plot.
+    upright = [curves.measured[name][: curves.upright] for curves in runs.values()]
+    values = np.concatenate([*upright, [] if asked is None else asked])
     least = least or (values[0] - 0.05, values[0] + 0.01)
     marks = ticks(min(values.min(), least[0]), max(values.max(), least[1]))
 

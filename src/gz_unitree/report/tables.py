@@ -11,15 +11,26 @@ Rows = list[list[str]]
 MOST_FEATURED = 4
 
 
+def aligned(rows: Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
 def name_of(report: Report, run: RunResult) -> str:
-    return run_name(run, report.sweep.axes if report.sweep else ())
+    if report.sweep is None:
+        return run.engine
+    searched = [
+        margin.condition for margin in report.sweep.margins if any(run is probe for probe in margin.runs)
+    ]
+    return run_name(run, searched or report.sweep.axes)
 
 
 def featured(report: Report) -> list[RunResult]:
     """The runs to show in full. Of a sweep, those with a video, or else some that failed."""
     if report.sweep is None:
         return list(report.runs)
-    filmed = [run for run in report.runs if run.video and run.video.file]
+    probes = [run for margin in report.sweep.margins for run in margin.runs]
+    filmed = [run for run in (*report.runs, *probes) if run.video and run.video.file]
     return (filmed or [run for run in report.runs if not run.passed] or list(report.runs))[:MOST_FEATURED]
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gz_unitree.engines.base import Floats
 from gz_unitree.evaluate.audit.dynamics import InverseDynamics
-from gz_unitree.evaluate.audit.legs import bypassing_force
+from gz_unitree.evaluate.audit.legs import foot_forces
 from gz_unitree.evaluate.ground import Ground
 from gz_unitree.evaluate.kinematics import Frame, link_frames
 from gz_unitree.trajectory import Trajectory
@@ -29,7 +29,9 @@ class Evidence:
     touching: NDArray[np.bool_]  # anything of the robot, at any step
     lean: Floats  # rad: the steepest of the surfaces touched
     zmp_outside: Floats  # m beyond the hull of the contacts; negative inside
-    bypassing: Floats  # (windows, 3), in weights: see `legs`
+    on_feet: NDArray[np.bool_]  # nothing else touches, so that `feet` is the whole story
+    feet: Floats  # (windows, feet, 3), in weights, as the legs felt it
+    legs_free: NDArray[np.bool_]  # no joint of a leg is at its stop, so that each foot's share is known
     depth: Floats  # m of the deepest foot inside the ground, all through the window
 
 
@@ -38,6 +40,8 @@ class Witness:
         self._trajectory, world = trajectory, trajectory.episode.world
         self._robot, self._ground = world.robot, Ground(world)
         self._dynamics = InverseDynamics(world.robot)
+        legs = (link for foot in world.robot.feet for link in world.robot.chain(foot))
+        self._leg_joints = [world.robot.joints.index(link.joint) for link in legs if link.joint]
         self.window = round(WINDOW_SECONDS / world.step)
 
     def evidence(self, rows: slice) -> Evidence:
@@ -72,9 +76,12 @@ class Witness:
         body_down = np.any(
             [nowhere, *(near for name, near in down.items() if name not in robot.feet)], axis=0
         )
-        bypassing = bypassing_force(robot, poses, wrench, torques, feet_down, at_stop) * ~body_down[:, None]
+        feet = foot_forces(robot, poses, wrench, torques, feet_down, at_stop)
+        legs_free = ~at_stop[:, self._leg_joints].any(axis=1)
         force = wrench[:, :3] / (robot.mass * GRAVITY)
-        return Evidence(force, body_down | feet_down.any(axis=1), lean, zmp_outside, bypassing, depth)
+        return Evidence(
+            force, body_down | feet_down.any(axis=1), lean, zmp_outside, ~body_down, feet, legs_free, depth
+        )
 
     def _windows(self, values: Floats) -> Floats:
         return values.reshape(-1, self.window, *values.shape[1:])

@@ -14,7 +14,8 @@ from gz_unitree.evaluate.signals import moving_mean
 from gz_unitree.report.model import Finding
 from gz_unitree.trajectory import Trajectory
 
-FORCE_SLACK = 0.05  # weights
+PULL_SLACK = 0.05  # weights
+FRICTION_SLACK = 0.03  # weights
 HIDDEN_FORCE = 0.1  # weights
 HIDDEN_SECONDS = 0.5  # over which a force that bypasses the legs is averaged
 PYRAMID = math.sqrt(
@@ -60,8 +61,7 @@ def _breaches(
     evidence: Evidence, trajectory: Trajectory
 ) -> Iterator[tuple[str, NDArray[np.bool_], Floats, str]]:
     world, touching = trajectory.episode.world, evidence.touching
-    along, up = np.hypot(evidence.force[:, 0], evidence.force[:, 1]), evidence.force[:, 2]
-    magnitude = np.hypot(along, up)
+    up, magnitude = evidence.force[:, 2], np.linalg.norm(evidence.force, axis=1)
 
     yield (
         "feet_in_floor",
@@ -70,28 +70,26 @@ def _breaches(
         "the feet are {:.0f} mm inside the floor",
     )
 
-    bypassing = np.linalg.norm(
-        moving_mean(evidence.bypassing, round(HIDDEN_SECONDS / WINDOW_SECONDS)), axis=1
-    )
+    unfelt = (evidence.force - evidence.feet.sum(axis=1)) * evidence.on_feet[:, None]
+    bypassing = np.linalg.norm(moving_mean(unfelt, round(HIDDEN_SECONDS / WINDOW_SECONDS)), axis=1)
     hidden = np.where(touching, bypassing, magnitude)
     wording = "a force of {:.0%} of the robot's weight acts on it through no contact"
     yield "force_without_contact", hidden > HIDDEN_FORCE, hidden, wording
 
     # The widest angle from the vertical that the touched surfaces can push at.
     cone = math.atan(PYRAMID * world.friction) + evidence.lean
-    pulls = touching & (up < -FORCE_SLACK) & (cone < math.pi / 2)
+    pulls = touching & (up < -PULL_SLACK) & (cone < math.pi / 2)
     yield "ground_pulls", pulls, -up, "the ground pulls with {:.0%} of the robot's weight"
 
-    excess = magnitude * np.sin(np.clip(np.arctan2(along, up) - cone, 0, math.pi / 2))
-    wording = (
-        f"the ground's force is outside the friction cone: it needs friction {{:.2f}}, not {world.friction:g}"
-    )
-    yield (
-        "outside_friction_cone",
-        touching & ~pulls & (excess > FORCE_SLACK),
-        along / np.maximum(up, 0.01),
-        wording,
-    )
+    # A foot that lands or leaves needs the most grip, so each is tried beside their sum.
+    known = evidence.on_feet & evidence.legs_free
+    forces = np.concatenate([evidence.force[:, None], evidence.feet * known[:, None, None]], axis=1)
+    angles = np.arctan2(np.hypot(forces[..., 0], forces[..., 1]), forces[..., 2])
+    excess = np.linalg.norm(forces, axis=2) * np.sin(np.clip(angles - cone[:, None], 0, math.pi / 2))
+    needed = np.tan(np.minimum(angles[np.arange(len(angles)), excess.argmax(axis=1)], math.atan(99)))
+    wording = "the ground's force is outside the friction cone: it takes a coefficient of {:.2f}"
+    slips = touching & ~pulls & (excess.max(axis=1) > FRICTION_SLACK)
+    yield "outside_friction_cone", slips, needed, f"{wording} where {world.friction:g} is declared"
 
     outside = (up > ZMP_LOAD) & (evidence.zmp_outside > ZMP_SLACK * world.robot.start_height)
     wording = "the zero-moment point is {:.0f} mm outside the feet"

@@ -1,4 +1,4 @@
-"""The force that reached the robot without passing through its legs.
+"""The force on each foot, as the leg's joints felt it.
 
 The motion alone cannot tell a hidden lift from a push of the ground while a foot is down. The joints can:
 whatever the ground does to a foot, the leg's motors must hold.
@@ -9,16 +9,17 @@ from numpy.typing import NDArray
 
 from gz_unitree.engines.base import Floats
 from gz_unitree.evaluate.kinematics import Frame
-from gz_unitree.robots.description import Robot
+from gz_unitree.robots.description import Link, Robot
 from gz_unitree.world.world import GRAVITY
 
 # The errors that the fit expects, in weights and weights times the robot's height. Where a leg says little,
-# as a straight knee does about the vertical, the fit believes the ground.
+# as a straight knee does about the vertical, the fit believes the motion.
 _TORQUE_ERROR = 0.001
 _WRENCH_ERROR = 0.1
+_RIDGE = 1e-3  # of the fits that are equally good, the one with the least force
 
 
-def bypassing_force(
+def foot_forces(
     robot: Robot,
     frames: dict[str, Frame],
     wrench: Floats,
@@ -26,33 +27,45 @@ def bypassing_force(
     feet_down: NDArray[np.bool_],
     at_stop: NDArray[np.bool_],
 ) -> Floats:
-    """Fit a wrench to each foot that is down, and return what they leave of the force: (rows, 3), in weights.
+    """Fit a wrench to each foot that is down, by least squares. Returns (rows, feet, 3), in weights.
 
     `wrench` and `torques` are those of `InverseDynamics.unexplained`. A joint `at_stop` leans on it, so its
     torque tells nothing.
     """
+    # Moments are about the base, and nothing has a unit, so that one fit suits every robot.
     weight, size = robot.mass * GRAVITY, robot.start_height
     center = frames[robot.links[0].name].position
-    count, unknowns = len(center), 6 * len(robot.feet)
-    # Everything is about the base and without units, so that one fit suits every robot.
     total = np.hstack([wrench[:, :3], (wrench[:, 3:] - np.cross(center, wrench[:, :3])) / size]) / weight
-    summing = np.tile(np.eye(6), len(robot.feet)) * np.repeat(feet_down, 6, axis=1)[:, None]
+    friction = np.array([joint.friction for joint in robot.joints]) / (weight * size)
+    trust = np.hstack([np.full(total.shape, 1 / _WRENCH_ERROR), ~at_stop / (_TORQUE_ERROR + friction)])
 
-    levers = np.zeros((count, len(robot.joints), unknowns))
+    blocks = []
     for index, foot in enumerate(robot.feet):
+        # What a wrench on this foot adds to the total, then to each joint's torque.
+        effect = np.zeros((len(center), 6 + len(robot.joints), 6))
+        effect[:, :6] = np.eye(6)
         for link in robot.chain(foot):
             if link.joint:
                 axis, origin = frames[link.name].turned(link.joint.axis), frames[link.name].position
                 screw = np.hstack([np.cross((origin - center) / size, axis), axis])
-                levers[:, robot.joints.index(link.joint), 6 * index : 6 * index + 6] = (
-                    screw * feet_down[:, index, None]
-                )
-    friction = np.array([joint.friction for joint in robot.joints]) / (weight * size)
-    trust = ~at_stop / (_TORQUE_ERROR + friction)
+                effect[:, 6 + robot.joints.index(link.joint)] = screw
+        possible = _possible_wrenches(robot.link(foot), frames[foot], center, size)
+        blocks.append(effect @ possible * feet_down[:, index, None, None])
 
-    equations = np.concatenate([levers * trust[..., None], summing / _WRENCH_ERROR], axis=1)
-    known = np.hstack([torques / (weight * size) * trust, total / _WRENCH_ERROR])
+    equations = np.concatenate(blocks, axis=2) * trust[..., None]
+    known = np.hstack([total, torques / (weight * size)]) * trust
     transposed = equations.transpose(0, 2, 1)
-    normal = transposed @ equations + 1e-6 * np.eye(unknowns)  # feet may squeeze against each other
-    fitted = np.linalg.solve(normal, transposed @ known[..., None])
-    return np.asarray(total[:, :3] - (summing @ fitted)[:, :3, 0])
+    normal = transposed @ equations + _RIDGE * np.eye(equations.shape[2])
+    return np.linalg.solve(normal, transposed @ known[..., None]).reshape(len(center), -1, 6)[..., :3]
+
+
+def _possible_wrenches(foot: Link, frame: Frame, center: Floats, size: float) -> Floats:
+    """A basis, (rows, 6, 6): three forces at the foot, and three moments unless it is a ball."""
+    basis = np.tile(np.eye(6), (len(center), 1, 1))
+    point = frame.position
+    if [shape.kind for shape in foot.collisions] == ["sphere"]:
+        ball = foot.collisions[0]
+        point = point + frame.turned(ball.position) - (0, 0, ball.size[0])
+        basis[:, 3:, 3:] = 0
+    basis[:, 3:, :3] = np.cross(np.eye(3), ((point - center) / size)[:, None])
+    return basis

@@ -1,0 +1,107 @@
+"""`gz-unitree sweep`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gz_unitree.cli import options
+from gz_unitree.result_folder import DEFAULT_FOLDER
+
+if TYPE_CHECKING:
+    from gz_unitree.cli.terminal import Terminal
+    from gz_unitree.report.model import Report
+
+
+def sweep(
+    context: typer.Context,
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML file with a [sweep] table.")],
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            "--jobs", metavar="N", min=1, max=1024, help="Runs at a time. Default: one for each core."
+        ),
+    ] = None,
+    shard: Annotated[
+        str | None, typer.Option("--shard", metavar="I/N", help="Run only part I of N, for `merge`.")
+    ] = None,
+    cluster: Annotated[
+        str | None,
+        typer.Option(
+            "--cluster", metavar="ADDRESS", help="Run on Dask: a scheduler's address or file, or local."
+        ),
+    ] = None,
+    keep_state_rate: Annotated[
+        bool, typer.Option("--keep-state-rate", help="Do not try whether on-wake gives the same runs sooner.")
+    ] = False,
+    engine: options.Engines = None,
+    robot: options.RobotName = None,
+    duration: options.Duration = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    out: options.Out = DEFAULT_FOLDER,
+    no_video: options.NoVideo = False,
+    realtime: options.Realtime = False,
+    allow_network: options.AllowNetwork = False,
+) -> None:
+    """Run the program that follows -- in every condition of the scenario's [sweep], and find its margins.
+
+    After an interruption the same command resumes.
+    """
+    from dataclasses import replace
+
+    from gz_unitree.cli.terminal import Terminal, cancel_on_signals
+    from gz_unitree.report.model import RunResult
+    from gz_unitree.report.words import counted
+    from gz_unitree.sweep.campaign import Listener
+    from gz_unitree.sweep.runner import run_sweep
+    from gz_unitree.sweep.tasks import most_runs, parse_shard, pinned, tasks_of
+
+    part = None if shard is None else parse_shard(shard)
+    changes = options.changes_from(settings, engines=engine, robot=robot, duration=duration, seed=seed)
+    plan = options.plan_from(context, scenario, changes, realtime=realtime, allow_network=allow_network)
+    plan = replace(plan, scenario=pinned(plan.scenario, changes))
+    tasks = tasks_of(plan.scenario, plan.engines, part)
+    total = most_runs(tasks)
+
+    with cancel_on_signals() as cancel, Terminal() as terminal:
+
+        def ran(result: RunResult, finished: int) -> None:
+            if not result.passed:
+                terminal.say(f"{Path(result.folder).name}: {result.verdict}. {result.reason}")
+            terminal.progress("sweep", min(finished / total, 1))
+
+        terminal.say(
+            f"{'At most ' * (total > len(tasks))}{counted(total, 'run')} in {', '.join(plan.engines)}."
+        )
+        terminal.progress("sweep", 0)
+        report = run_sweep(
+            plan,
+            out,
+            jobs=jobs,
+            shard=part,
+            cluster=cluster,
+            video=not no_video,
+            keep_state_rate=keep_state_rate,
+            listener=Listener(terminal.say, ran),
+            cancel=cancel,
+        )
+        conclude_sweep(terminal, report, out)
+    raise typer.Exit(report.exit_status)
+
+
+def conclude_sweep(terminal: "Terminal", report: "Report", out: Path) -> None:
+    from gz_unitree.report.tables import aligned, margin_rows, rate_rows
+
+    assert report.sweep
+    for title, rows in (
+        ("Passed (95% interval)", rate_rows(report.sweep)),
+        ("Margin", margin_rows(report.sweep)),
+    ):
+        if rows:
+            terminal.say(aligned([[title, *report.sweep.engines], *rows]))
+    if first := next((run for run in report.runs if not run.passed), None):
+        terminal.say("The first run that did not pass:")
+        terminal.judged(first)
+        terminal.say(f"  To repeat: {first.repeat}")
+    terminal.conclude(report, out)

@@ -1,0 +1,103 @@
+"""Where a sweep's runs take place: on this machine, or on a Dask cluster."""
+
+import contextlib
+import importlib.util
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from gz_unitree.episode.request import Request
+from gz_unitree.episode.supervisor import run_episode
+from gz_unitree.errors import GzUnitreeError, InputError, RunError
+from gz_unitree.evaluate.judge import judge
+from gz_unitree.report.model import RunResult
+from gz_unitree.sweep.program import program_files
+
+CONNECT_SECONDS = 30.0
+WORKER_SECONDS = 3600.0  # with no worker at all: a batch queue can be slow
+_LEAST_IN_FLIGHT = 64  # so that a cluster that grows with its load has a reason to
+
+
+@dataclass(frozen=True)
+class Workers:
+    run: Callable[[Request, Path, threading.Event], RunResult | None]  # None if it was cancelled
+    count: int
+
+
+def this_machine(jobs: int | None) -> Workers:
+    return Workers(_run_here, jobs or len(os.sched_getaffinity(0)))
+
+
+def _run_here(request: Request, folder: Path, cancel: threading.Event) -> RunResult | None:
+    trajectory = run_episode(request, folder, cancel=cancel)
+    return None if trajectory.episode.ending.cause == "interrupted" else judge(trajectory)
+
+
+@contextlib.contextmanager
+def dask_cluster(address: str, jobs: int | None, code: str) -> Iterator[Workers]:
+    """`address` is a scheduler's, or its scheduler file, or `local`. `code` is the program's digest."""
+    if importlib.util.find_spec("distributed") is None:
+        raise InputError("--cluster: Dask is not installed. Install gz-unitree with its `cluster` extra")
+    from distributed import Client
+
+    options: dict[str, Any] = {"scheduler_file" if Path(address).is_file() else "address": address}
+    if address == "local":
+        options = {"n_workers": this_machine(jobs).count, "threads_per_worker": 1, "host": "127.0.0.1"}
+        options |= {"dashboard_address": None, "memory_limit": None}
+    try:
+        client = Client(**options, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (ValueError, KeyError) as error:
+        raise InputError(f"--cluster: {address!r} is no scheduler's address or file: {error}") from error
+    except OSError as error:
+        raise RunError(f"no Dask scheduler answers at {address}: {error}") from error
+
+    def run(request: Request, folder: Path, cancel: threading.Event) -> RunResult | None:
+        try:
+            future = client.submit(_run_there, request.model_dump(exclude_none=True), code, pure=False)
+            if not _waited(client, future, cancel):
+                return None
+            result, files = future.result(timeout=WORKER_SECONDS)
+            for name, content in files.items():
+                (folder / name).write_bytes(content)
+        except GzUnitreeError:
+            raise
+        except Exception as error:  # Dask passes on whatever its workers and its network raise
+            raise RunError(f"a run on the Dask cluster broke: {type(error).__name__}: {error}") from error
+        return RunResult.model_validate(result)
+
+    with client:
+        yield Workers(run, jobs or max(sum(client.nthreads().values()), _LEAST_IN_FLIGHT))
+
+
+def _waited(client: Any, future: Any, cancel: threading.Event) -> bool:
+    staffed_at = time.monotonic()
+    while not future.done():
+        if cancel.wait(0.1):
+            future.cancel()
+            return False
+        if time.monotonic() - staffed_at > WORKER_SECONDS:
+            if not client.nthreads():
+                raise RunError(f"the Dask cluster has no worker after {WORKER_SECONDS:g} s")
+            staffed_at = time.monotonic()
+    return True
+
+
+def _run_there(fields: dict[str, Any], code: str) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """On a worker. The files travel with the result, so the result folder need not be shared."""
+    request = Request.model_validate(fields)
+    _require_program(request.folder, request.command, code)
+    with tempfile.TemporaryDirectory(prefix="gz-unitree-") as scratch:
+        result = judge(run_episode(request, Path(scratch)))
+        return result.model_dump(), {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+
+
+@cache
+def _require_program(folder: str, command: tuple[str, ...], code: str) -> None:
+    if not Path(folder).is_dir() or program_files(Path(folder), command).code != code:
+        raise RunError(f"a Dask worker does not have this version of the program in {folder}")
