@@ -21,6 +21,7 @@ GRAVITY = 9.81
 
 HIP_DROP, HIP_YAW_OUT, HIP_OUT = 0.1632, 0.0875, 0.0755  # m: pelvis to yaw axis, and on to the hip
 BONE = 0.4  # m, thigh and shin alike
+LONGEST_LEG = 0.792  # m: never quite straight, where the knee's speed has no bound
 ANKLE_HEIGHT = 0.065  # m above the sole
 LEG_MASSES = np.array([5.75, 4.96, 3.84, 0.85])  # kg: hip, thigh, shin, foot
 TRUNK_MASSES = np.array([23.77, 6.21, 6.21])  # kg: pelvis with torso, left arm, right arm
@@ -72,7 +73,7 @@ class Leg:
         hip = yaw_axis + side * HIP_OUT * yawed[:, 1]
         knee = hip - BONE * thigh[:, 2]
         self.ankle: Array = knee - BONE * shin[:, 2]
-        self.heading = math.atan2(foot[1, 0], foot[0, 0])
+        self.heading = math.atan2(yawed[1, 0], yawed[0, 0])
         self.axes = np.array((yawed[:, 2], yawed[:, 1], thigh[:, 0], thigh[:, 1], shin[:, 1], foot[:, 0]))
         self.origins = np.array((yaw_axis, hip, hip, knee, self.ankle, self.ankle))
         centers = ((yaw_axis + hip) / 2, hip - 0.09 * thigh[:, 2], knee - 0.12 * shin[:, 2], self.ankle)
@@ -124,11 +125,13 @@ def leg_angles(side: int, pelvis: Array, ankle: Array, heading: float) -> Array:
     yaw = min(0.38, max(-0.38, math.atan2(ahead[1], ahead[0])))
     turn = rotation(2, yaw)
     x, y, z = (ankle @ pelvis - (0, side * HIP_YAW_OUT, -HIP_DROP)) @ turn - (0, side * HIP_OUT, 0)
-    reach = math.hypot(x, y, z)
-    length = min(reach, 1.98 * BONE)  # never quite straight, where the knee's speed has no bound
-    knee = 2 * math.acos(length / (2 * BONE))
+    z = max(z, -LONGEST_LEG)
+    # A foot that cannot get there falls short, rather than stay in the air.
+    share = min(1.0, math.sqrt((LONGEST_LEG**2 - z * z) / (x * x + y * y + 1e-9)))
+    x, y = share * x, share * y
+    knee = 2 * math.acos(math.hypot(x, y, z) / (2 * BONE))
     back, down = BONE * math.sin(knee), BONE * (1 + math.cos(knee))
-    roll = math.asin(min(0.9, max(-0.9, y * length / reach / down)))
+    roll = math.asin(min(0.9, max(-0.9, y / down)))
     pitch = math.atan2(-x, -z) - math.atan2(back, down * math.cos(roll))
     up = pelvis[2] @ turn @ rotation(1, pitch) @ rotation(0, roll) @ rotation(1, knee)
     return np.array((yaw, pitch, roll, knee, math.atan2(up[0], up[2]), -math.asin(up[1])))

@@ -52,9 +52,9 @@ def read_sensors(state: LowState) -> Reading:
     return Reading(q, dq, torque, tuple(state.imu_state.rpy), np.array(state.imu_state.gyroscope))
 
 
-def read_remote(state: LowState) -> tuple[int, Wish]:
+def read_remote(remote: bytes) -> tuple[int, Wish]:
     """The buttons' bits, and what the operator asks of the gait."""
-    buttons, *axes = struct.unpack_from("<2xH2f8xf", bytes(state.wireless_remote))
+    buttons, *axes = struct.unpack_from("<2xH2f8xf", remote)
     lx, rx, ly = (axis if abs(axis) > DEAD_ZONE else 0.0 for axis in axes)
     return buttons, Wish(ly * FULL_FORWARD, -lx * FULL_SIDEWAYS, -rx * FULL_TURN, squat=bool(buttons & B))
 
@@ -71,7 +71,7 @@ def control(connection: Connection) -> None:
         time.sleep(max(0.0, deadline - time.monotonic()))
         if (state := connection.newest_state()) is None:
             continue
-        buttons, wish = read_remote(state)
+        buttons, wish = read_remote(bytes(state.wireless_remote))
         if buttons & SELECT:
             print("select: damping the motors", flush=True)
             connection.send(state, damped)

@@ -11,12 +11,12 @@ import cmath
 import math
 from dataclasses import dataclass
 
-STEP_TIME = 0.40  # s
+STEP_TIME = 0.4  # s
 HANDOVER = 0.06  # s at the start of a step, in which the weight passes from foot to foot
-WIDTH = 0.26  # m between the feet
-NARROWEST, WIDEST, LONGEST = 0.15, 0.55, 0.5  # m, of a step
+WIDTH = 0.24  # m between the feet
+NARROWEST, WIDEST, LONGEST = 0.15, 0.65, 0.6  # m, of a step
 EASY_STEP = 0.42  # m; a step that would be longer or wider is hurried
-SOLE = complex(0.075, 0.02)  # m from a foot's middle, within which the ankle can place the pressure
+SOLE = complex(0.08, 0.025)  # m from a foot's middle, within which the ankle can place the pressure
 STANDING_GAIN = 2.0  # m of pressure for each m that the capture point strays
 WALKING_GAIN = 1.5
 SHIFT_TIME = 0.35  # s to lean on one foot before the first step

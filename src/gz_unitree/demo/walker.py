@@ -34,16 +34,17 @@ from .swing import Swing
 PERIOD = 0.01  # s
 RAMP_TIME = 0.6  # s from wherever the joints hang to the ready pose
 LANDED_TORQUE = 25.0  # N m in both knees together, once the gantry has let go
-HEIGHT, SQUAT_HEIGHT = 0.915, 0.72  # m of the pelvis above the ankles
+HEIGHT, SQUAT_HEIGHT = 0.905, 0.72  # m of the pelvis above the ankles
 SQUAT_LEAN = 1.6  # rad forward for each m down
 CROUCH_FREQUENCY = 6.0  # rad/s, of the filter that smooths changes of height
-SOLE_MIDDLE = 0.02  # m ahead of the ankle: short of the true middle, to spare the ankle's motor
-ARM_SWING = 0.9  # rad for each m between the feet
-ESTIMATE_TIME = 0.025  # s over which the legs' measure of velocity overrules the pendulum's
+SOLE_MIDDLE = 0.03  # m ahead of the ankle: short of the true middle, to spare the ankle's motor
+ARM_SWING = 0.6  # rad for each m between the feet
+MAX_JOINT_ACCELERATION = 150.0  # rad/s^2
+ESTIMATE_TIME = 0.04  # s over which the legs' measure of velocity overrules the pendulum's
 
 # Rows: stiffness in N m/rad and damping in N m s/rad. Columns: a leg's joints.
 HOLDING = np.array([[200, 400, 400, 400, 200, 80], [5, 10, 10, 10, 3, 2]])
-STANCE = np.array([[250, 500, 600, 400, 0, 0], [8, 30, 30, 15, 1.5, 1]])
+STANCE = np.array([[500, 500, 600, 400, 0, 0], [30, 30, 30, 15, 1.5, 1]])
 SWING = np.array([[200, 500, 500, 300, 40, 30], [6, 25, 25, 10, 1.5, 1]])
 UPPER_BODY = np.array([[300, *[100, 100, 50, 50, 20, 20, 20] * 2], [6, *[4, 4, 2, 2, 1, 1, 1] * 2]])
 READY_LEG = (0, -0.16, 0, 0.36, -0.2, 0)
@@ -166,7 +167,9 @@ class Walker:
             leg_angles(side, body.pelvis, point, swing.heading)
             for point in (ankle - travel, ankle - acceleration * PERIOD**2 / 2, ankle + travel)
         )
-        accelerations = leg.accelerations(np.clip((soon - 2 * now + before) / PERIOD**2, -150, 150))
+        accelerations = leg.accelerations(
+            np.clip((soon - 2 * now + before) / PERIOD**2, -MAX_JOINT_ACCELERATION, MAX_JOINT_ACCELERATION)
+        )
         twist = _flat(LEG_MASSES @ cross(leg.points - body.center, accelerations))
         return np.array(
             (now, (soon - before) / (2 * PERIOD), leg.torques_to_carry(accelerations), *SWING)

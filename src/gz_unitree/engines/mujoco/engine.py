@@ -26,7 +26,7 @@ class MujocoEngine:
     def __init__(self, world: World) -> None:
         # Without a handler MuJoCo prints its warnings and appends them to a file in the current folder.
         mujoco.set_mju_user_warning(_ignore)
-        # The gantry's six actuators cost a tenth of a step even when idle, so a second model goes without.
+        # The gantry's six actuators cost 5% of a step even when idle, so a second model goes without.
         self._held = _Simulation(world, with_gantry=True)
         self._free = _Simulation(world, with_gantry=False)
         self._current = self._held
@@ -74,8 +74,9 @@ class _Simulation:
         self._with_gantry = with_gantry
         applied = data.xfrc_applied[model.body(robot.torso).id]
         self._force = model.actuator_biasprm[motors : motors + 3, 0] if with_gantry else applied[:3]
-        self._sources = (data.qpos, data.qvel, data.actuator_force, *([] if with_gantry else [applied]))
-        self._sources += (data.sensordata,) if robot.foot_sensors else ()
+        sources = [data.qpos, data.qvel, data.actuator_force, *([] if with_gantry else [applied])]
+        sources += [data.sensordata] if robot.foot_sensors else []
+        self._sources = [memoryview(source) for source in sources]
         self._width = Columns(robot).width
         order = [*range(7), *range(model.nq, model.nq + 6), *angles, *(model.nq + dof for dof in speeds)]
         self._order = np.array([*order, *range(len(order), self._width)])
@@ -96,12 +97,12 @@ class _Simulation:
             self._force[:] = (x, y, z + self._with_gantry * self._lift)
 
         model, data, sources = self.model, self.data, self._sources
-        step, concatenate = mujoco.mj_step, np.concatenate
-        rows = np.empty((steps, self._width))
+        step, join = mujoco.mj_step, b"".join  # several times quicker than any copy through NumPy
+        rows = []
         try:
-            for index in range(steps):
+            for _ in range(steps):
                 step(model, data)
-                concatenate(sources, out=rows[index])
+                rows.append(join(sources))
         except mujoco.FatalError as error:
             raise RunError(f"MuJoCo stopped at {data.time:.3f} s: {error}") from error
         if self._warnings.tobytes() != self._no_warnings:
@@ -109,7 +110,7 @@ class _Simulation:
             raise RunError(
                 f"the physics diverged in MuJoCo by {data.time:.3f} s: {_WARNINGS.get(name, name)}"
             )
-        return rows.take(self._order, axis=1)
+        return np.ndarray((steps, self._width), np.float64, join(rows)).take(self._order, axis=1)
 
 
 def _ignore(message: str) -> None:
