@@ -23,6 +23,7 @@ SHIFT_TIME = 0.35  # s to lean on one foot before the first step
 HURRY = 0.7  # how much faster a step may go when the robot is falling out of reach
 ACCELERATION = 0.8  # m/s^2
 TRIM_RATE = 0.5  # 1/s, at which a lasting error in speed is taken out
+MAX_TRIM = complex(0.2, 0.1)  # m/s
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Gait:
         self._shifting = 0.0
         self._speed = 0j  # forward + i leftward
         self._trim = 0j
-        self._mean_velocity = 0j
+        self._steady = 0.0  # s since the speed last changed
 
     def update(self, now: Pendulum, speed: complex, moving: bool, period: float) -> dict[int, Support]:
         """What each foot should do for the next `period`. A foot that is left out is in the air."""
@@ -65,14 +66,16 @@ class Gait:
             return self._stand(now, speed, moving, period)
         change = speed - self._speed
         self._speed += cmath.rect(min(abs(change), ACCELERATION * period), cmath.phase(change))
-        self._mean_velocity += (now.velocity / now.heading - self._mean_velocity) * period / STEP_TIME
-        self._trim += (self._speed - self._mean_velocity) * TRIM_RATE * period
-        self._trim = _within(self._trim, complex(0.2, 0.1))
+        # The body lags a change of speed by a step or two, which is no error to make up for.
+        self._steady = self._steady + period if abs(change) < 0.02 else 0.0
+        if self._steady > STEP_TIME:
+            shortfall = self._speed - now.velocity / now.heading
+            self._trim = _within(self._trim + shortfall * TRIM_RATE * period, MAX_TRIM)
         self.elapsed += self.pace * period
         if self.elapsed > STEP_TIME - period / 2:
             self.stance, self.elapsed, self.pace = -self.stance, 0.0, 1.0
             if not moving and abs(self._speed) < 0.05 and self._can_stop(now):
-                self.stance, self._speed, self._trim, self._mean_velocity = 0, 0j, 0j, 0j
+                self.stance, self._speed, self._trim = 0, 0j, 0j
                 return self._stand(now, speed, moving, period)
         return self._step(now)
 
