@@ -10,7 +10,12 @@ import zlib
 from dataclasses import dataclass
 
 from cyclonedds.idl import IdlStruct
-from cyclonedds.idl.types import array, byte, float32, int16, uint32
+from cyclonedds.idl.types import array, float32, int16, uint32
+
+try:
+    from cyclonedds.idl.types import byte
+except ImportError:  # cyclonedds 0.10, whose uint8 is the octet
+    from cyclonedds.idl.types import uint8 as byte
 
 SLOTS = 35
 
