@@ -98,7 +98,7 @@ def _details(report: Report, run: RunResult) -> str:
         parts.append("\n".join(f"- {inline(item)}" for item in items[:_MOST_ROWS]))
     if "\n" in run.message.strip():
         parts.append(fenced(run.message[:_LOG_CHARACTERS]))
-    if run.log_tail.strip() and not run.passed:
+    if run.log_tail.strip() and cause:
         parts += ["The end of the log:", fenced(run.log_tail[-_LOG_CHARACTERS:])]
     if not run.passed and 0 < len(run.repeat) <= _LOG_CHARACTERS:
         parts += ["To repeat:", fenced(run.repeat)]

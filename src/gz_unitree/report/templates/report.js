@@ -19,7 +19,7 @@ if (playback) {
       const end = pointAt(line, 1).x / size;
       const share = now / duration / (end || 1);
       const value = high - (pointAt(line, share).y / size) * (high - low);
-      outputs[index].textContent = share > 1.01 ? "" : value.toFixed(high - low > 20 ? 0 : 2);
+      outputs[index].textContent = share > 1.01 ? "" : value.toFixed(high - low > 20 ? 0 : 2).replace(/^-(?=[0.]+$)/, "");
     });
   }
 
