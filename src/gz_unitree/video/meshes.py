@@ -18,6 +18,7 @@ from gz_unitree.records import Vector
 from gz_unitree.robots.description import Link, Robot, Shape
 
 FORMAT = 1
+_DARKEST = 0.24  # Unitree's black would be a silhouette
 _CELLS_IN_HEIGHT = 110  # along the base's height; a cell is then about three pixels of the video
 
 
@@ -71,7 +72,9 @@ def _drawn(link: Link, cell: float) -> list[tuple[Shape, Part | None]]:
             raise _Unreadable(f"{shape.mesh} ({error.strerror})") from error
         except Exception as error:  # the readers of each format raise what they like
             raise _Unreadable(f"{shape.mesh} (not a readable mesh: {error!s:.100})") from error
-        drawn += [(shape.model_copy(update={"color": part.color or shape.color}), part) for part in parts]
+        for part in parts:
+            color = tuple(max(channel, _DARKEST) for channel in part.color or shape.color)
+            drawn.append((shape.model_copy(update={"color": color}), part))
     return drawn
 
 

@@ -29,8 +29,7 @@ def main(renderer: str, trajectory_path: str, video_path: str, channel: str) -> 
 
             scratch = video.with_name("gazebo")
             scratch.mkdir()
-            record_with_gui(trajectory, video, scratch, progress)
-            tell(done="")
+            tell(done=record_with_gui(trajectory, video, scratch, progress))
         else:
             from gz_unitree.video.offscreen import record_offscreen
 
