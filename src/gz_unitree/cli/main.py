@@ -10,8 +10,10 @@ import typer
 from gz_unitree.cli import options
 from gz_unitree.cli.build_plugins import build_plugins
 from gz_unitree.cli.compare import compare
+from gz_unitree.cli.init import init
 from gz_unitree.cli.merge import merge
 from gz_unitree.cli.run import demo, run
+from gz_unitree.cli.serve import serve
 from gz_unitree.cli.sweep import sweep
 from gz_unitree.errors import GzUnitreeError, InputError
 
@@ -25,6 +27,8 @@ app.command()(demo)
 app.command(context_settings=options.RUNS_A_PROGRAM)(sweep)
 app.command()(merge)
 app.command()(compare)
+app.command()(serve)
+app.command()(init)
 app.command()(build_plugins)
 
 

@@ -1,0 +1,28 @@
+name: gz-unitree
+
+on:
+  push:
+    branches: [main, master] # pull requests are compared with these results
+  pull_request:
+
+permissions: {}
+
+jobs:
+  simulate:
+    runs-on: ubuntu-24.04
+    container: ghcr.io/owner/gz-unitree:main
+    timeout-minutes: 30
+    permissions:
+      actions: read # the base branch's result
+      contents: read
+      pull-requests: write # the comment
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - run: pip install -r requirements.txt
+      - uses: OWNER/gz-unitree@main
+        with:
+          command: python3 deploy.py lo
+          working-directory: .
+          comment: true

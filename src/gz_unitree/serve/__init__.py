@@ -1,0 +1,1 @@
+"""The robot running freely in real time, for work by hand."""

@@ -1,0 +1,1 @@
+"""The files that `gz-unitree init` gives a policy repository."""
