@@ -1,0 +1,48 @@
+{
+  lib,
+  buildPythonPackage,
+  python,
+  setuptools,
+}:
+let
+  inherit (builtins.fromTOML (builtins.readFile ../pyproject.toml)) project;
+
+  # pyproject.toml's requirements, by their names in the Python package set.
+  nameOf = requirement: builtins.head (builtins.match "([A-Za-z0-9_-]+).*" requirement);
+  renamed = {
+    cyclonedds = [ "cyclonedds-python_10" ]; # the one that Unitree's SDK is built with
+    dask = [
+      "dask"
+      "distributed"
+    ];
+    pin = [ "pinocchio" ];
+  };
+  packagesOf = builtins.concatMap (
+    requirement: map (name: python.pkgs.${name}) (renamed.${nameOf requirement} or [ (nameOf requirement) ])
+  );
+in
+buildPythonPackage {
+  pname = project.name;
+  inherit (project) version;
+  pyproject = true;
+  src = import ./source.nix [
+    "LICENSE"
+    "MANIFEST.in"
+    "pyproject.toml"
+    "setup.py"
+    "src"
+  ];
+  postPatch = "touch README.md"; # pyproject.toml names it
+
+  build-system = [ setuptools ];
+  dependencies = packagesOf project.dependencies;
+  optional-dependencies = builtins.mapAttrs (_: packagesOf) project.optional-dependencies;
+  hardeningDisable = [ "fortify" ]; # the preloaded libraries replace functions that it would define
+  pythonImportsCheck = [ "gz_unitree.cli.main" ];
+
+  meta = {
+    inherit (project) description;
+    license = lib.licenses.bsd3;
+    platforms = lib.platforms.linux;
+  };
+}
