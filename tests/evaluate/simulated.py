@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from support.places import POLICIES
 
 from gz_unitree.engines.base import Columns, first_sample
 from gz_unitree.engines.registry import open_engine
@@ -17,7 +18,6 @@ from gz_unitree.scenario.timeline import timeline
 from gz_unitree.trajectory import Episode, Trajectory
 from gz_unitree.world.build import build_world
 
-POLICIES = Path(__file__).parents[3] / "shared/unitree/policies"
 PERIOD = 0.02
 RELEASE = {"at": 0.1, "gantry": "release"}
 

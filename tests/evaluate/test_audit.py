@@ -3,18 +3,13 @@
 import pytest
 from evaluate.simulated import RELEASE, UnitreeWalker, holding, scenario_of, simulate, walk_scenario
 
-from gz_unitree.engines.registry import why_missing
 from gz_unitree.evaluate.judge import judge
+from gz_unitree.report.build import build_report
 
 pytest.importorskip("pinocchio")
 
 AUDIT = {"audit": True, "upright": False}
-GAZEBO = [
-    pytest.param(
-        name, marks=[pytest.mark.gazebo, pytest.mark.skipif(bool(why := why_missing(name)), reason=why or "")]
-    )
-    for name in ("gazebo-dart", "gazebo-bullet")
-]
+GAZEBO = [pytest.param(name, marks=pytest.mark.gazebo) for name in ("gazebo-dart", "gazebo-bullet")]
 
 
 def causes(trajectory):
@@ -99,3 +94,15 @@ def test_leaning_on_nothing():
         robot="go2", duration=1.0, checks=AUDIT, events=[{**RELEASE, "push": [0, 120, 0], "for": 1}]
     )
     assert "zmp_outside_feet" in causes(simulate(scenario, holding(), hidden_force=(0, -120, 0)))
+
+
+@pytest.mark.parametrize("engine", GAZEBO)
+def test_a_policy_that_holds_only_on_one_engines_floor_is_reported_as_that(engine):
+    scenario = walk_scenario(duration=3.0, conditions={"friction": 0.08})
+    grippy = simulate(
+        scenario, UnitreeWalker(), engine, cheat=lambda world: world.model_copy(update={"friction": 1.0})
+    )
+    report = build_report(scenario, ["walk"], [judge(simulate(scenario, UnitreeWalker())), judge(grippy)])
+    assert report.verdict == "fail"
+    assert f"works in {engine} only" in report.agreement.summary
+    assert "foot slip" in report.agreement.summary

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 from evaluate.simulated import scenario_of, stand, with_episode
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from report.results import report_of, result, written
@@ -100,7 +100,6 @@ def test_markup_stays_text(tmp_path):
         assert "\x00" not in text
 
 
-@settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(st.text("a1 \n\\`*_[]()<>|~&;!#-:@$=.", max_size=30))
 def test_any_text_survives_a_table_and_a_code_block(text):
     cell = Parsed(markdown.render(table(["h"], [[text]])))

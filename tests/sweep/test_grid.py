@@ -18,7 +18,6 @@ EIGHT = "sweep = {seed = [0, 1, 2, 3, 4, 5, 6, 7]}"
 
 @pytest.mark.parametrize(
     ("passed", "judged", "interval"),
-    # From Newcombe (1998), "Two-sided confidence intervals for the single proportion".
     [
         (81, 263, (0.2553, 0.3662)),
         (15, 148, (0.0624, 0.1605)),

@@ -20,7 +20,8 @@ def commands_at(trajectory: Trajectory, steps: NDArray[np.int_]) -> Floats:
     episode = trajectory.episode
     if not len(trajectory.command):
         return np.zeros((5, len(steps), trajectory.q.shape[1]))
-    sent_by = (steps + 1e-3) * episode.world.step - episode.scenario.conditions.latency
+    # A command acts from the step during which it arrives. Times are whole nanoseconds.
+    sent_by = (steps + 1) * episode.world.step - episode.scenario.conditions.latency - 5e-10
     latest = np.searchsorted(trajectory.command_time, sent_by, side="right") - 1
     commands = np.nan_to_num(trajectory.command[latest]).astype(float) * (latest >= 0)[:, None, None]
     commands[:, 2:] *= episode.scenario.conditions.motor_strength

@@ -16,6 +16,7 @@ from gz_unitree.episode.request import Request
 from gz_unitree.episode.supervisor import run_episode
 from gz_unitree.errors import GzUnitreeError, InputError, RunError
 from gz_unitree.evaluate.judge import judge
+from gz_unitree.processes import Keeper
 from gz_unitree.report.model import RunResult
 from gz_unitree.sweep.program import program_files
 
@@ -44,18 +45,6 @@ def dask_cluster(address: str, jobs: int | None, code: str) -> Iterator[Workers]
     """`address` is a scheduler's, or its scheduler file, or `local`. `code` is the program's digest."""
     if importlib.util.find_spec("distributed") is None:
         raise InputError("--cluster: Dask is not installed. Install gz-unitree with its `cluster` extra")
-    from distributed import Client
-
-    options: dict[str, Any] = {"scheduler_file" if Path(address).is_file() else "address": address}
-    if address == "local":
-        options = {"n_workers": this_machine(jobs).count, "threads_per_worker": 1, "host": "127.0.0.1"}
-        options |= {"dashboard_address": None, "memory_limit": None}
-    try:
-        client = Client(**options, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (ValueError, KeyError) as error:
-        raise InputError(f"--cluster: {address!r} is no scheduler's address or file: {error}") from error
-    except OSError as error:
-        raise RunError(f"no Dask scheduler answers at {address}: {error}") from error
 
     def run(request: Request, folder: Path, cancel: threading.Event) -> RunResult | None:
         try:
@@ -71,8 +60,30 @@ def dask_cluster(address: str, jobs: int | None, code: str) -> Iterator[Workers]
             raise RunError(f"a run on the Dask cluster broke: {type(error).__name__}: {error}") from error
         return RunResult.model_validate(result)
 
-    with client:
+    with _connected(address, jobs) as client:
         yield Workers(run, jobs or max(sum(client.nthreads().values()), _LEAST_IN_FLIGHT))
+
+
+@contextlib.contextmanager
+def _connected(address: str, jobs: int | None) -> Iterator[Any]:
+    import dask.config
+    from distributed import Client
+
+    options: dict[str, Any] = {"scheduler_file" if Path(address).is_file() else "address": address}
+    with contextlib.ExitStack() as stack:
+        if address == "local":
+            options = {"n_workers": this_machine(jobs).count, "threads_per_worker": 1, "host": "127.0.0.1"}
+            options |= {"dashboard_address": "127.0.0.1:0", "memory_limit": None}
+            stack.enter_context(
+                dask.config.set({"temporary-directory": str(stack.enter_context(Keeper()).scratch)})
+            )
+        try:
+            client = stack.enter_context(Client(**options, timeout=CONNECT_SECONDS, set_as_default=False))
+        except (ValueError, KeyError) as error:
+            raise InputError(f"--cluster: {address!r} is no scheduler's address or file: {error}") from error
+        except OSError as error:
+            raise RunError(f"no Dask scheduler answers at {address}: {error}") from error
+        yield client
 
 
 def _waited(client: Any, future: Any, cancel: threading.Event) -> bool:
