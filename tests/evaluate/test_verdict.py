@@ -1,5 +1,5 @@
 import dataclasses
-import importlib.util
+import sys
 
 import numpy as np
 import pytest
@@ -138,6 +138,6 @@ def test_checks_that_cannot_be_made_are_refused_at_once(monkeypatch):
     require_ready(scenario_of(checks={"max_drift": 0.2}))
     with pytest.raises(InputError, match="max_drift"):
         require_ready(scenario_of(checks={"max_drift": 0.2}, events=[{"at": 1, "sticks": {"rx": 1}}]))
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "pinocchio", None)
     with pytest.raises(InputError, match="Pinocchio"):
         require_ready(scenario_of(checks={"audit": True}))

@@ -129,3 +129,4 @@ def test_a_program_that_never_starts_stops_the_sweep(bench):
     report = bench.sweep(EIGHT)
     assert (report.verdict, len(bench.requests)) == ("fail", 3)
     assert report.reason == "The sweep stopped, as no run got started: the program crashed."
+    assert not (bench.out / ".resume").exists()

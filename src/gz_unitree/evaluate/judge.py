@@ -1,7 +1,6 @@
 """The verdict on one trajectory."""
 
 import dataclasses
-import importlib.util
 import math
 
 import numpy as np
@@ -29,11 +28,14 @@ _ABSURD = 1e15  # no sample of a real motion is near it, and products of such nu
 def require_ready(scenario: Scenario) -> None:
     """Raise InputError if the scenario asks for a check that could not be made."""
     checks = scenario.checks
-    if checks.audit and importlib.util.find_spec("pinocchio") is None:
-        raise InputError(
-            "checks.audit: the audit needs Pinocchio, which is not installed. "
-            "Install gz-unitree with its `audit` extra, or `pip install pin` beside it"
-        )
+    if checks.audit:
+        try:
+            from pinocchio import rnea  # noqa: F401  (an unrelated package has the same name)
+        except ImportError as error:
+            raise InputError(
+                f"checks.audit: the audit needs Pinocchio, which cannot be imported ({error}). "
+                "Install gz-unitree with its `audit` extra, or `pip install pin` beside it"
+            ) from error
     steered = any(event.sticks and (event.sticks.lx or event.sticks.rx) for event in scenario.events)
     needy = ["max_velocity_error", "max_yaw_rate_error", *(["max_drift", "max_heading_drift"] * steered)]
     for name in needy:

@@ -19,7 +19,9 @@ def build_report(
     *,
     realtime: bool = False,
     scenario_path: str | Path | None = None,
+    folder: Path = Path(),
 ) -> Report:
+    """`folder` is where the command ran, whose commit the report names."""
     path = Path(scenario_path) if scenario_path else None
     repeater = Repeater(scenario, path, command, realtime)
     compared = agreement(runs)
@@ -35,7 +37,7 @@ def build_report(
         realtime=realtime,
         scenario=scenario.model_dump(mode="json", exclude_none=True),
         scenario_path=str(path) if path else None,
-        commit=provenance.commit(Path()),
+        commit=provenance.commit(folder),
         versions=provenance.versions(),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
     )

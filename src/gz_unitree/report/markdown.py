@@ -46,7 +46,7 @@ def _blocks(report: Report) -> Iterator[str]:
         f"robot {report.scenario.get('robot')}",
         *([f"commit {report.commit}"] if report.commit else []),
         *(["real time"] if report.realtime else []),
-        f"gz-unitree {report.versions.get('gz-unitree', 'from source')}",
+        f"gz-unitree {report.versions.get('gz-unitree', 'unknown')}",
     ]
     yield f"<sub>{inline(' · '.join(facts))}</sub>"
 

@@ -1,5 +1,6 @@
 """What a reader needs to make the same run: versions and the commit."""
 
+import os
 import platform
 import subprocess
 from contextlib import suppress
@@ -10,7 +11,7 @@ _GIT_SECONDS = 20
 
 
 def versions() -> dict[str, str]:
-    found = {}
+    found = {"gz-unitree": "unknown"}  # when it runs from a checkout that is not installed
     for package in ("gz-unitree", "cyclonedds", "numpy"):
         with suppress(PackageNotFoundError):
             found[package] = version(package)
@@ -36,6 +37,8 @@ def git(folder: Path, *arguments: str) -> bytes | None:
 def commit(folder: Path) -> str | None:
     head = git(folder, "rev-parse", "HEAD")
     if head is None:
-        return None
+        # In a container Git refuses a checkout that another user owns.
+        inside_checkout = folder.absolute().is_relative_to(os.environ.get("GITHUB_WORKSPACE") or os.devnull)
+        return os.environ.get("GITHUB_SHA") if inside_checkout else None
     changed = git(folder, "status", "--porcelain", "--untracked-files=no")
     return head.decode().strip() + ("-dirty" if changed else "")

@@ -17,6 +17,7 @@ class Repeater:
     """Spells out whatever a run had that the scenario's file does not say."""
 
     def __init__(self, scenario: Scenario, path: Path | None, command: Sequence[str], realtime: bool) -> None:
+        path = path if path and path.is_file() else None  # a pipe cannot be read twice
         try:
             self._written = load_scenario(path) if path else Scenario()
         except InputError:

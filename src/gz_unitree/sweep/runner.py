@@ -103,7 +103,12 @@ def _report(plan: Plan, sweep: SweepResult, runs: list[RunResult], margins: list
         m.model_copy(update={"runs": tuple(map(repeater.applied, m.runs))}) for m in margins if m.runs
     ]
     report = build_report(
-        plan.scenario, plan.command, runs, realtime=plan.realtime, scenario_path=plan.scenario_path
+        plan.scenario,
+        plan.command,
+        runs,
+        realtime=plan.realtime,
+        scenario_path=plan.scenario_path,
+        folder=plan.folder,
     )
     return concluded(report, sweep.model_copy(update={"margins": tuple(searched)}))
 

@@ -43,6 +43,10 @@ class Store:
         return self
 
     def __exit__(self, *_: object) -> None:
+        if not any(self.folder.glob(f"runs/*/{_RESULT}")):
+            shutil.rmtree(self.folder, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            self._root.rmdir()
         os.close(self._lock)
 
     def finished(self) -> dict[str, RunResult]:
@@ -91,8 +95,6 @@ class Store:
         """This sweep's runs, and those of the sweeps that it has overtaken."""
         for mark in self._root.glob("*/.gitignore"):
             shutil.rmtree(mark.parent, ignore_errors=True)
-        with contextlib.suppress(OSError):
-            self._root.rmdir()
 
 
 def _sizes(folder: Path) -> list[int]:
