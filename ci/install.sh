@@ -23,7 +23,7 @@ system() {
 gazebo() {
   local site=https://packages.osrfoundation.org keyring=/usr/share/keyrings/pkgs-osrf-archive-keyring.gpg release
   release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
-  apt_install curl
+  apt_install ca-certificates curl
   curl --fail --silent --show-error --retry 3 --output "$keyring" "$site/gazebo.gpg"
   echo "deb [arch=$(dpkg --print-architecture) signed-by=$keyring] $site/gazebo/ubuntu-stable $release main" \
     >/etc/apt/sources.list.d/gazebo-stable.list
@@ -41,7 +41,7 @@ harness() (
   unset PYTHONHOME PYTHONPATH
   /usr/bin/python3 -m venv "$prefix"
   "$prefix/bin/pip" install --quiet --no-cache-dir --require-hashes -r "$source/requirements.txt"
-  "$prefix/bin/pip" install --quiet --no-cache-dir "${copy}[audit,cluster]"
+  "$prefix/bin/pip" install --quiet --no-cache-dir --no-deps "$copy"
 )
 
 case ${1:-} in

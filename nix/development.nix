@@ -1,9 +1,11 @@
 # The development shell and the checks.
 {
   bridge,
+  cyclonedds,
   gitMinimal,
   gz-unitree,
   harness,
+  iproute2,
   mkShell,
   py-unitree-sdk2-python,
   python3,
@@ -30,7 +32,9 @@ let
     ++ extras
   );
   tools = runtime.programs ++ [
+    cyclonedds # the tests build a client with its idlc
     gitMinimal
+    iproute2
     python
     util-linux
   ];

@@ -28,6 +28,7 @@ buildPythonPackage {
   src = import ./source.nix [
     "LICENSE"
     "MANIFEST.in"
+    "plugins" # for `build-plugins`, against a Gazebo of one's own
     "pyproject.toml"
     "setup.py"
     "src"

@@ -38,8 +38,8 @@ let
 
   python3Packages =
     named ''
-      cyclonedds-python_10 dask distributed ffmpeg-python hypothesis imageio-ffmpeg invoke jinja2 mujoco numpy
-      pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich setuptools trimesh typer
+      cyclonedds-python_10 dask distributed ffmpeg-python glfw hypothesis imageio-ffmpeg invoke jinja2 mujoco
+      numpy pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich setuptools trimesh typer
     ''
     // {
       buildPythonPackage = make;
@@ -48,7 +48,7 @@ let
     };
 
   pkgs =
-    named "cmake cyclonedds eigen ffmpeg gitMinimal libglvnd mesa nixfmt-tree pkg-config util-linux xvfb"
+    named "cmake cyclonedds eigen ffmpeg gitMinimal iproute2 libglvnd mesa nixfmt-tree pkg-config util-linux xvfb"
     // {
       inherit lib python3Packages;
       callPackage = callWith pkgs;

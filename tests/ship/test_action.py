@@ -169,3 +169,21 @@ def test_bad_input_is_an_error_that_names_its_cause(repository, inputs, cause):
     assert (job.green, job.outputs["verdict"], job.uploaded) == (False, "error", None)
     assert cause in job.log
     assert "error" in job.summary
+
+
+def test_a_sweep_gets_the_same_treatment(repository):
+    repository.commit("gz-unitree.toml", "[checks]", "[sweep]\nseed = [1, 2]\n\n[checks]")
+    job = repository.job(options=QUICK, sweep=True)
+    assert (job.green, job.outputs["verdict"]) == (True, "pass"), job.log
+    assert [run["seed"] for run in json.loads(job.uploaded.read("report.json"))["runs"]] == [1, 2]
+
+
+def test_a_cancelled_job_still_uploads_a_report(repository):
+    (repository.folder / "cancel.py").write_text(
+        "import psutil, time\n"
+        "step = next(p for p in psutil.Process().parents() if p.cmdline()[-1].endswith('simulate.py'))\n"
+        "step.send_signal(2)\ntime.sleep(100)"
+    )
+    job = repository.job(command="python3 cancel.py", options=f"{QUICK} --realtime")
+    assert (job.green, job.outputs["verdict"]) == (False, "error"), job.log
+    assert json.loads(job.uploaded.read("report.json"))["runs"][0]["cause"] == "interrupted"

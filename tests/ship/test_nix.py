@@ -60,7 +60,7 @@ def test_an_edit_rebuilds_only_what_it_touches(evaluate, tmp_path):
     for file, rebuilt in (
         ("README.md", set()),
         ("src/gz_unitree/errors.py", {"gz-unitree", "gz-unitree-harness"}),
-        ("plugins/bridge/CMakeLists.txt", {"gz-unitree", "gz-unitree-bridge"}),
+        ("plugins/bridge/CMakeLists.txt", {"gz-unitree", "gz-unitree-bridge", "gz-unitree-harness"}),
     ):
         before = packages()
         (copy / file).write_text("edited")

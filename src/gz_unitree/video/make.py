@@ -18,7 +18,7 @@ from gz_unitree.video.result import Renderer, Video
 
 STALL_SECONDS = 60.0  # with no new frame
 _BACKENDS = ("egl", "osmesa")
-_INSTALL = "Install Mesa's software OpenGL. On Debian or Ubuntu: apt-get install libegl1 libgl1 libgl1-mesa-dri libopengl0"
+_INSTALL = "On Debian or Ubuntu: apt-get install libegl1 libgl1 libgl1-mesa-dri libopengl0"
 
 
 class _Fault(Exception):
