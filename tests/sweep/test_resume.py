@@ -79,6 +79,15 @@ def test_a_cluster_needs_dask(bench, monkeypatch):
         bench.sweep(FOUR, cluster="local")
 
 
+@pytest.mark.parametrize(
+    "cluster", ["bad://x:1", "missing.json", __file__], ids=["scheme", "absent", "no JSON"]
+)
+def test_what_is_no_scheduler_is_named(bench, cluster):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="is no scheduler"):
+        bench.sweep(FOUR, cluster=cluster)
+
+
 def test_merged_shards_are_the_whole_sweep(bench):
     table = "sweep = {payload = [0, 200], seed = [1, 0], margins = {friction = 0.5, noise = 1}}"
     whole = bench.sweep(table)

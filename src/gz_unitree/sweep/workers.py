@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import json
 import os
 import tempfile
 import threading
@@ -69,21 +70,38 @@ def _connected(address: str, jobs: int | None) -> Iterator[Any]:
     import dask.config
     from distributed import Client
 
-    options: dict[str, Any] = {"scheduler_file" if Path(address).is_file() else "address": address}
     with contextlib.ExitStack() as stack:
         if address == "local":
-            options = {"n_workers": this_machine(jobs).count, "threads_per_worker": 1, "host": "127.0.0.1"}
+            options: dict[str, Any] = {
+                "n_workers": this_machine(jobs).count,
+                "threads_per_worker": 1,
+                "host": "127.0.0.1",
+            }
             options |= {"dashboard_address": "127.0.0.1:0", "memory_limit": None}
             stack.enter_context(
                 dask.config.set({"temporary-directory": str(stack.enter_context(Keeper()).scratch)})
             )
+        else:
+            options = {"address": _scheduler_address(address)}
         try:
             client = stack.enter_context(Client(**options, timeout=CONNECT_SECONDS, set_as_default=False))
-        except (ValueError, KeyError) as error:
-            raise InputError(f"--cluster: {address!r} is no scheduler's address or file: {error}") from error
         except OSError as error:
             raise RunError(f"no Dask scheduler answers at {address}: {error}") from error
         yield client
+
+
+def _scheduler_address(given: str) -> str:
+    """Checked here, as a Client that is given nonsense takes a minute to give up."""
+    from distributed.comm import get_address_host_port
+
+    try:
+        address = str(json.loads(Path(given).read_bytes())["address"]) if Path(given).is_file() else given
+        get_address_host_port(address)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"--cluster: {given!r} is no scheduler. Valid choices: local, tcp://HOST:PORT, a scheduler's file"
+        ) from error
+    return address
 
 
 def _waited(client: Any, future: Any, cancel: threading.Event) -> bool:
