@@ -19,7 +19,7 @@ _CLEAN_UP_SECONDS = 30.0
 
 
 class Keeper:
-    """A scratch folder and one command. On leaving the block, both are gone, with all that the command started."""
+    """A scratch folder and one command. After the block both are gone, with all that it started."""
 
     def __init__(self) -> None:
         try:

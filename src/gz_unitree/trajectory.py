@@ -73,7 +73,7 @@ class Trajectory:
 
     @cached_property
     def time(self) -> Times:
-        return np.arange(len(self.q)) * self.episode.world.step
+        return np.arange(len(self.q), dtype=np.float64) * self.episode.world.step
 
     @property
     def sim_seconds(self) -> float:

@@ -10,6 +10,7 @@ import typer
 from gz_unitree.cli import options
 from gz_unitree.cli.build_plugins import build_plugins
 from gz_unitree.cli.compare import compare
+from gz_unitree.cli.doctor import doctor
 from gz_unitree.cli.init import init
 from gz_unitree.cli.merge import merge
 from gz_unitree.cli.run import demo, run
@@ -30,6 +31,7 @@ app.command()(compare)
 app.command()(serve)
 app.command()(init)
 app.command()(build_plugins)
+app.command()(doctor)
 
 
 def _print_version(wanted: bool) -> None:

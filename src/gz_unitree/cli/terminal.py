@@ -93,8 +93,8 @@ class Terminal(Observer):
         self.say(f"{result.engine}: {result.verdict}. {result.reason}", _COLORS[result.verdict])
         if result.sim_seconds and result.wall_seconds:
             self.say(
-                f"  {result.sim_seconds:g} s simulated in {result.wall_seconds:.1f} s, {result.commands} commands, "
-                f"fingerprint {result.fingerprint[:12]}"
+                f"  {result.sim_seconds:g} s simulated in {result.wall_seconds:.1f} s, "
+                f"{result.commands} commands, fingerprint {result.fingerprint[:12]}"
             )
         for line in result.message.splitlines()[1:]:
             self.say(f"  {line}")

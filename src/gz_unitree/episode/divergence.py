@@ -29,7 +29,8 @@ def verified(first: Trajectory, second: Trajectory) -> Trajectory:
             )
             ending = broke("simulator_failed", message).ending
         else:
-            message = f"The program first diverged from itself at {min(commands_at, first.sim_seconds):.3f} s: {what}."
+            at = min(commands_at, first.sim_seconds)
+            message = f"The program first diverged from itself at {at:.3f} s: {what}."
             ending = failed("diverged", f"{message}\n{_USUAL_CAUSES}").ending
     if episode.ending.verdict == "pass":
         return first.amended(ending=ending.model_copy(update={"log_tail": episode.ending.log_tail}))
@@ -48,13 +49,15 @@ def _first_other_command(first: Trajectory, second: Trajectory) -> tuple[float, 
     if valued is not None and (timed is None or valued < timed):
         one, other = first.command[valued], second.command[valued]
         field, joint = np.argwhere(one != other)[0]
+        name = first.episode.world.robot.joints[joint].name
         return times[valued], (
-            f"in command {valued + 1}, {COMMAND_FIELDS[field]} of {first.episode.world.robot.joints[joint].name} "
+            f"in command {valued + 1}, {COMMAND_FIELDS[field]} of {name} "
             f"was {one[field, joint]:.9g}, and {other[field, joint]:.9g} the second time"
         )
     if timed is not None:
         return min(times[timed], other_times[timed]), (
-            f"command {timed + 1} came at {times[timed]:.6f} s, and at {other_times[timed]:.6f} s the second time"
+            f"command {timed + 1} came at {times[timed]:.6f} s, "
+            f"and at {other_times[timed]:.6f} s the second time"
         )
     if len(times) != len(other_times):
         count = min(len(times), len(other_times))

@@ -167,8 +167,8 @@ class Lockstep:
     def _check_nothing_moved(self) -> None:
         if self._session.bridge.has_command():
             raise off_clock.off_clock(
-                f"it sent a command {self._session.when()} while all its threads were waiting. Something else "
-                "woke it: a real timer, a GPU, a device or a process outside the run"
+                f"it sent a command {self._session.when()} while all its threads were waiting. "
+                "Something else woke it: a real timer, a GPU, a device or a process outside the run"
             )
 
     def _hang(self) -> Stop:
@@ -192,17 +192,18 @@ class Lockstep:
         limit = "connect_timeout" if self._zero is None else "hang_timeout"
         return failed(
             "hung",
-            f"The program hung at {session.now / SECOND:.2f} s: {', '.join(sorted(busy)) or 'it'} {doing} for "
-            f"{getattr(session.scenario, limit):g} s of real time ({limit}) without waiting.\n"
-            "A loop that neither sleeps nor reads a clock holds simulated time still. If that is by design, use "
-            "--realtime.",
+            f"The program hung at {session.now / SECOND:.2f} s: {', '.join(sorted(busy)) or 'it'} {doing} "
+            f"for {getattr(session.scenario, limit):g} s of real time ({limit}) without waiting.\n"
+            "A loop that neither sleeps nor reads a clock holds simulated time still. "
+            "If that is by design, use --realtime.",
         )
 
     def _conclude(self) -> None:
         session, conductor = self._session, self._conductor
         if self._commands_from_callback and self._on_wake:
             session.notes.append(
-                'The program sends commands from its state callback, so state_rate = "on-wake" changes its pace.'
+                "The program sends commands from its state callback, "
+                'so state_rate = "on-wake" changes its pace.'
             )
         if conductor.saw_socket_timeouts():
             session.notes.append(

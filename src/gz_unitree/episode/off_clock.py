@@ -12,19 +12,20 @@ Threads = Iterable[tuple[int, int]]
 def off_clock(evidence: str) -> Stop:
     return broke(
         "off_clock",
-        f"The program cannot be put on simulated time: {evidence}. Use --realtime to pace the run by the wall clock.",
+        f"The program cannot be put on simulated time: {evidence}. "
+        "Use --realtime to pace the run by the wall clock.",
     )
 
 
 def check_preloaded(threads: Threads, *, stuck: bool = False) -> None:
-    """A wrapper may go without our library. A process that talks DDS may not, nor one that we are stuck on."""
+    """A wrapper may go without our library. One that talks DDS may not, nor one that we are stuck on."""
     for pid in {pid for pid, _ in threads}:
         if tasks.lacks_library(pid, native.library("clock").name) and (
             tasks.has_udp_socket(pid) or (stuck and not tasks.children(pid))
         ):
             raise off_clock(
-                f"{tasks.name(pid)} did not load our clock library, so it is a static binary, is setuid, or was "
-                "started without LD_PRELOAD"
+                f"{tasks.name(pid)} did not load our clock library, so it is a static binary, "
+                "is setuid, or was started without LD_PRELOAD"
             )
 
 

@@ -42,8 +42,8 @@ class RealTime:
             if lag > MOST_LAG:
                 raise broke(
                     "fell_behind",
-                    f"The simulator fell {lag / SECOND:.2f} s behind the wall clock {session.when()}, so the program "
-                    "ran too fast for it.\nFree some cores, or leave out --realtime.",
+                    f"The simulator fell {lag / SECOND:.2f} s behind the wall clock {session.when()}, "
+                    "so the program ran too fast for it.\nFree some cores, or leave out --realtime.",
                 )
             time.sleep(max(0, -lag) / SECOND)
             session.hear()

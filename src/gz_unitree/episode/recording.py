@@ -1,4 +1,4 @@
-"""An episode's arrays on their way to the trajectory. They go to disk as they come, so a killed run keeps them."""
+"""An episode's arrays. They go to disk as they come, so a killed run keeps them."""
 
 import contextlib
 from pathlib import Path

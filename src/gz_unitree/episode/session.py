@@ -82,8 +82,8 @@ class Session:
             if self.bridge.decoder.in_ab_mode and not self.simulation.on_gantry:
                 raise broke(
                     "not_simulated",
-                    f"The program drove the free-standing robot in AB mode {self.when()}, which is not simulated.\n"
-                    "Use PR mode (mode_pr = 0), or keep the robot on the gantry.",
+                    f"The program drove the free-standing robot in AB mode {self.when()}, which is not "
+                    "simulated.\nUse PR mode (mode_pr = 0), or keep the robot on the gantry.",
                 )
         return heard
 
@@ -170,7 +170,7 @@ class Session:
         notes = [*self.notes, *self.bridge.notes()]
         if self.flooded:
             notes.append(
-                f"The program floods {COMMAND_TOPIC}: {READER_DEPTH} or more commands at once. Some were lost."
+                f"The program floods {COMMAND_TOPIC}: {READER_DEPTH} or more at once. Some were lost."
             )
         if self.log.was_cut:
             notes.append("The program floods its output. The middle of policy.log was cut.")

@@ -34,6 +34,6 @@ def confine(*, allow_network: bool) -> Isolation:
     if allow_network:
         return "none"
     raise RunError(
-        "this system allows neither a network namespace nor a socket filter, so the program could reach a real "
-        "robot. Pass --allow-network to accept that risk"
+        "this system allows neither a network namespace nor a socket filter, so the program could "
+        "reach a real robot. Pass --allow-network to accept that risk"
     )

@@ -54,7 +54,7 @@ class Conductor:
         return deadline
 
     def wake_next(self) -> tuple[int, int]:
-        """Wake the first thread that is due. Returns its number and its kind of wait; zeros if none is due."""
+        """Wake the first thread that is due. Returns its number and its kind of wait, or zeros."""
         woken: int = self._library.wake_next(self._page)
         return divmod(woken, 4)
 

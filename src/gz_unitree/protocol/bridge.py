@@ -63,7 +63,7 @@ class Bridge:
         self._domains = [self._join(number) for number in self._numbers]
 
     def listen(self) -> Heard | None:
-        """Take in commands, answer services and notice newcomers. None if there was nothing; it never waits."""
+        """Take in commands, answer services and notice newcomers. None if nothing came. It never waits."""
         heard = None
         for domain in self._domains:
             for reader in domain.participant.ready():
@@ -96,16 +96,16 @@ class Bridge:
         """What a program has to match, in a sentence."""
         return (
             f"The {self._robot.title} was on DDS domains {' and '.join(map(str, self._numbers))}, with the "
-            f"unitree_{self._robot.family} message family: {LOW_STATE_TOPIC} ({self._types[LOW_STATE_TOPIC]}) "
-            f"and {COMMAND_TOPIC} ({self._types[COMMAND_TOPIC]})."
+            f"unitree_{self._robot.family} message family: {LOW_STATE_TOPIC} "
+            f"({self._types[LOW_STATE_TOPIC]}) and {COMMAND_TOPIC} ({self._types[COMMAND_TOPIC]})."
         )
 
     def notes(self) -> list[str]:
         notes = [*self.mismatches, *self.decoder.notes()]
         if len(self._command_writers) > 1:
             notes.append(
-                f"A second writer on {COMMAND_TOPIC}: {len(self._command_writers)} writers sent commands, and the "
-                "robot followed whichever came last."
+                f"A second writer on {COMMAND_TOPIC}: {len(self._command_writers)} writers sent commands, "
+                "and the robot followed whichever came last."
             )
         if self._unserved:
             topics = ", ".join(sorted(self._unserved)[:_MOST_NAMED])

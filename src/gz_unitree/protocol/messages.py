@@ -33,7 +33,14 @@ _MEASURED = {"mode": "u1", "q": "f4", "dq": "f4", "ddq": "f4", "tau_est": "f4"}
 _INERTIAL = {"quaternion": "4f4", "gyroscope": "3f4", "accelerometer": "3f4", "rpy": "3f4"}
 _HG_IMU = _struct(**_INERTIAL, temperature="i2")
 _GO_IMU = _struct(**_INERTIAL, temperature="u1")
-_GO_HEADER = {"head": "2u1", "level_flag": "u1", "frame_reserve": "u1", "sn": "2u4", "version": "2u4", "bandwidth": "u2"}  # fmt: skip
+_GO_HEADER = {
+    "head": "2u1",
+    "level_flag": "u1",
+    "frame_reserve": "u1",
+    "sn": "2u4",
+    "version": "2u4",
+    "bandwidth": "u2",
+}
 _IDENTITY = _struct(id="i8", api_id="i8")
 
 # fmt: off
@@ -52,27 +59,29 @@ LOW_STATE: dict[Family, MessageType] = {
     "hg": MessageType("hg", "LowState", _struct(
         version="2u4", mode_pr="u1", mode_machine="u1", tick="u4", imu_state=_HG_IMU,
         motor_state=(
-            _struct(**_MEASURED, temperature="2i2", vol="f4", sensor="2u4", motorstate="u4", reserve="4u4"), 35,
+            _struct(**_MEASURED, temperature="2i2", vol="f4", sensor="2u4", motorstate="u4", reserve="4u4"),
+            35,
         ),
         wireless_remote="40u1", reserve="4u4", crc="u4",
     )),
     "go": MessageType("go", "LowState", _struct(
         **_GO_HEADER, imu_state=_GO_IMU,
-        motor_state=(
-            _struct(**_MEASURED, q_raw="f4", dq_raw="f4", ddq_raw="f4", temperature="u1", lost="u4", reserve="2u4"),
-            20,
-        ),
+        motor_state=(_struct(
+            **_MEASURED, q_raw="f4", dq_raw="f4", ddq_raw="f4", temperature="u1", lost="u4", reserve="2u4",
+        ), 20),
         bms_state=_struct(
             version_high="u1", version_low="u1", status="u1", soc="u1", current="i4", cycle="u2",
             bq_ntc="2u1", mcu_ntc="2u1", cell_vol="15u2",
         ),
-        foot_force="4i2", foot_force_est="4i2", tick="u4", wireless_remote="40u1", bit_flag="u1", adc_reel="f4",
-        temperature_ntc1="u1", temperature_ntc2="u1", power_v="f4", power_a="f4", fan_frequency="4u2",
-        reserve="u4", crc="u4",
+        foot_force="4i2", foot_force_est="4i2", tick="u4", wireless_remote="40u1", bit_flag="u1",
+        adc_reel="f4", temperature_ntc1="u1", temperature_ntc2="u1", power_v="f4", power_a="f4",
+        fan_frequency="4u2", reserve="u4", crc="u4",
     )),
 }
 SECONDARY_IMU = MessageType("hg", "IMUState", _HG_IMU)
-WIRELESS_CONTROLLER = MessageType("go", "WirelessController", _struct(lx="f4", ly="f4", rx="f4", ry="f4", keys="u2"))
+WIRELESS_CONTROLLER = MessageType("go", "WirelessController", _struct(
+    lx="f4", ly="f4", rx="f4", ry="f4", keys="u2",
+))
 SPORT_MODE_STATE = MessageType("go", "SportModeState", _struct(
     stamp=_struct(sec="i4", nanosec="u4"), error_code="u4", imu_state=_GO_IMU, mode="u1", progress="f4",
     gait_type="u1", foot_raise_height="f4", position="3f4", body_height="f4", velocity="3f4", yaw_speed="f4",
@@ -80,7 +89,8 @@ SPORT_MODE_STATE = MessageType("go", "SportModeState", _struct(
     path_point="70f4",  # ten points of seven floats
 ))
 REQUEST = MessageType("api", "Request", _struct(
-    identity=_IDENTITY, lease="i8", policy=_struct(priority="i4", noreply="u1"), parameter=STRING, binary=BYTES,
+    identity=_IDENTITY, lease="i8", policy=_struct(priority="i4", noreply="u1"),
+    parameter=STRING, binary=BYTES,
 ))
 RESPONSE = MessageType("api", "Response", _struct(identity=_IDENTITY, code="i4", data=STRING, binary=BYTES))
 # fmt: on

@@ -109,8 +109,8 @@ class Participant:
     def _loans(self, reader: int) -> Iterator[int]:
         loan = (ctypes.c_void_p * 1)()
         while self._dds.dds_take(reader, loan, self._info_address, 1, 1) > 0:
-            if self._info.valid_data:
-                yield loan[0]
+            if self._info.valid_data and (sample := loan[0]):
+                yield sample
             self._dds.dds_return_loan(reader, loan, 1)
             loan[0] = None
 

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 # In the order of their bits.
-BUTTONS = ("R1", "L1", "start", "select", "R2", "L2", "F1", "F2", "A", "B", "X", "Y", "up", "right", "down", "left")  # fmt: skip
+BUTTONS = (
+    "R1", "L1", "start", "select", "R2", "L2", "F1", "F2", "A", "B", "X", "Y", "up", "right", "down", "left",
+)  # fmt: skip
 AXES = ("lx", "ly", "rx", "ry")
 
 _LAYOUT = struct.Struct("<2sH3f4xf16x")

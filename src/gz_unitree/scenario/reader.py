@@ -34,7 +34,8 @@ def load_scenario(path: Path) -> Scenario:
     for number, event in enumerate(scenario.events, start=1):
         if event.at > scenario.duration:
             raise InputError(
-                f"{path}: events[{number}].at: {event.at:g} s is after the end, at duration = {scenario.duration:g}"
+                f"{path}: events[{number}].at: {event.at:g} s is after the end, "
+                f"at duration = {scenario.duration:g}"
             )
     return scenario
 

@@ -1,0 +1,53 @@
+"""The project's tasks. `./scripts/dev TASK` sets up the environment and runs one."""
+
+import shlex
+
+from invoke.context import Context
+from invoke.tasks import task
+
+_COMPILE = "uv pip compile -q --universal --python-version 3.11 --generate-hashes --no-header --no-annotate"
+
+
+@task
+def demo(context: Context) -> None:
+    """Run the example controller in every engine that is installed."""
+    context.run("gz-unitree demo", pty=True)
+
+
+@task(help={"only": "Arguments for pytest, such as a folder or '-k NAME'."})
+def test(context: Context, only: str = "") -> None:
+    """Run the tests, those on Gazebo too where it is installed."""
+    context.run(f"pytest --numprocesses auto --dist loadfile {shlex.join(shlex.split(only))}")
+
+
+@task
+def lint(context: Context) -> None:
+    """Check the style of all Python code, and the types of the source."""
+    for command in ("ruff check .", "ruff format --check .", "mypy"):
+        context.run(command)
+
+
+@task(help={"only": "Groups, separated by spaces: episodes, videos, sweep, length."})
+def benchmark(context: Context, only: str = "") -> None:
+    """Measure each speed against its yardstick, side by side."""
+    context.run(f"python -m benchmarks.speed {shlex.join(only.split())}")
+
+
+@task
+def soak(context: Context, runs: int = 200) -> None:
+    """Repeat one run with every core busy, and count the fingerprints."""
+    context.run(f"python -m benchmarks.soak {runs}")
+
+
+@task
+def pin(context: Context) -> None:
+    """Write the hashed requirements from pyproject.toml. Needs uv."""
+    context.run(f"{_COMPILE} pyproject.toml --all-extras -o requirements.txt")
+    # The SDK wants OpenCV only for its camera examples.
+    context.run(
+        f"{_COMPILE} pyproject.toml --all-extras --group dev --constraint requirements.txt "
+        "--no-emit-package opencv-python -o requirements-dev.txt"
+    )
+    context.run(
+        f"echo cyclonedds==0.10.2 | {_COMPILE} - --no-deps -o tests/support/requirements-cyclonedds.txt"
+    )

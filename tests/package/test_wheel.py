@@ -1,0 +1,36 @@
+"""The package as a user gets it: built from its source archive, and run far from the checkout."""
+
+import shutil
+import subprocess
+import sys
+
+from support.places import ROOT
+
+import gz_unitree
+
+
+def test_the_demo_runs_from_a_built_wheel(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "*.so", "*.egg-info", "build", "*-results")
+    )
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation", source], check=True, capture_output=True)
+    shutil.unpack_archive(next((source / "dist").glob("*.whl")), site, "zip")
+    shutil.rmtree(source)
+
+    def python(*arguments):
+        done = subprocess.run(
+            ["env", f"PYTHONPATH={site}", sys.executable, *arguments],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    where = "from gz_unitree.engines.gazebo.installation import plugin_sources; print(plugin_sources())"
+    assert python("-c", where).startswith(str(site))
+    shipped = {path.relative_to(site / "gz_unitree/_plugins") for path in site.glob("*/_plugins/**/*.*")}
+    assert {path.relative_to(ROOT / "plugins") for path in ROOT.glob("plugins/**/*.[ch][ch]")} <= shipped
+    python("-m", "gz_unitree", "demo", "--engine", "mujoco", "--no-video")
+    assert gz_unitree.load_report(tmp_path / "gz-unitree-results").runs[0].metrics.distance > 2

@@ -1,0 +1,155 @@
+// Waits 30 ms in each of the ways of C and C++, and prints how many microseconds each took.
+#include <poll.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <sys/epoll.h>
+#include <sys/select.h>
+#include <sys/syscall.h>
+#include <sys/time.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <condition_variable>
+#include <cstdio>
+#include <functional>
+#include <future>
+#include <shared_mutex>
+#include <thread>
+
+using namespace std::chrono;
+using namespace std::chrono_literals;
+
+static const timespec LENGTH{0, 30000000};
+
+static timespec deadline(clockid_t clock) {
+  timespec time;
+  clock_gettime(clock, &time);
+  time.tv_nsec += LENGTH.tv_nsec;
+  return {time.tv_sec + time.tv_nsec / 1000000000, time.tv_nsec % 1000000000};
+}
+
+static void measure(const char *name, const std::function<void()> &way) {
+  static char separator = '{';
+  auto began = steady_clock::now();
+  way();
+  std::printf("%c\"%s\": %ld", separator, name, duration_cast<microseconds>(steady_clock::now() - began).count());
+  separator = ',';
+}
+
+static void on_condition(const std::function<void(std::condition_variable &, std::unique_lock<std::mutex> &)> &wait) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable condition;
+  wait(condition, lock);
+}
+
+static void on_timerfd(int flags, itimerspec setting, const std::function<void(int)> &wait) {
+  int timer = timerfd_create(CLOCK_MONOTONIC, 0);
+  timerfd_settime(timer, flags, &setting, nullptr);
+  wait(timer);
+  close(timer);
+}
+
+static uint64_t expirations(int timer) {
+  uint64_t count = 0;
+  return read(timer, &count, sizeof count) > 0 ? count : 0;
+}
+
+int main() {
+  measure("sleep_for", [] { std::this_thread::sleep_for(30ms); });
+  measure("sleep_until steady", [] { std::this_thread::sleep_until(steady_clock::now() + 30ms); });
+  measure("sleep_until system", [] { std::this_thread::sleep_until(system_clock::now() + 30ms); });
+  measure("usleep", [] { usleep(30000); });
+  measure("absolute clock_nanosleep", [] {
+    timespec time = deadline(CLOCK_MONOTONIC);
+    clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, nullptr);
+  });
+  measure("syscall", [] { syscall(SYS_nanosleep, &LENGTH, nullptr); });
+  measure("wait_for", [] { on_condition([](auto &c, auto &lock) { c.wait_for(lock, 30ms); }); });
+  measure("wait_until", [] { on_condition([](auto &c, auto &lock) { c.wait_until(lock, system_clock::now() + 30ms); }); });
+  measure("notified early", [] {
+    on_condition([](auto &condition, auto &lock) {
+      std::thread notifier([&] { std::this_thread::sleep_for(30ms), condition.notify_one(); });
+      condition.wait_for(lock, 1h);
+      notifier.join();
+    });
+  });
+  measure("future", [] {
+    std::promise<void> promise;
+    promise.get_future().wait_for(30ms);
+  });
+  measure("timed_mutex", [] {
+    std::timed_mutex mutex;
+    std::lock_guard held(mutex);
+    std::thread([&] { (void)mutex.try_lock_for(30ms); }).join();
+  });
+  measure("shared_timed_mutex", [] {
+    std::shared_timed_mutex mutex;
+    std::lock_guard held(mutex);
+    std::thread([&] { (void)mutex.try_lock_shared_for(30ms); }).join();
+  });
+  measure("sem_timedwait", [] {
+    sem_t semaphore;
+    sem_init(&semaphore, 0, 0);
+    timespec time = deadline(CLOCK_REALTIME);
+    sem_timedwait(&semaphore, &time);
+  });
+  measure("select", [] {
+    timeval time{0, 30000};
+    select(0, nullptr, nullptr, nullptr, &time);
+  });
+  measure("poll", [] { poll(nullptr, 0, 30); });
+  measure("ppoll with all signals masked", [] {
+    sigset_t all;
+    sigfillset(&all);
+    ppoll(nullptr, 0, &LENGTH, &all);
+  });
+  measure("epoll", [] {
+    epoll_event event;
+    epoll_wait(epoll_create1(0), &event, 1, 30);
+  });
+  measure("absolute timerfd", [] { on_timerfd(TFD_TIMER_ABSTIME, {{}, deadline(CLOCK_MONOTONIC)}, expirations); });
+  measure("polled timerfd", [] {
+    on_timerfd(0, {{}, LENGTH}, [](int timer) {
+      pollfd file{timer, POLLIN, 0};
+      poll(&file, 1, -1);
+    });
+  });
+  measure("timerfd that counts missed periods", [] {
+    on_timerfd(0, {{0, 10000000}, {0, 10000000}}, [](int timer) {
+      usleep(25000);
+      for (uint64_t count = 0; count < 3;) count += expirations(timer);
+    });
+  });
+  measure("timer_create", [] {
+    sigset_t alarm;
+    sigemptyset(&alarm);
+    sigaddset(&alarm, SIGALRM);
+    pthread_sigmask(SIG_BLOCK, &alarm, nullptr);
+    timer_t timer;
+    itimerspec once{{}, LENGTH};
+    timer_create(CLOCK_MONOTONIC, nullptr, &timer);
+    timer_settime(timer, 0, &once, nullptr);
+    sigwaitinfo(&alarm, nullptr);
+    timer_delete(timer);
+  });
+  measure("cancelled sleeper", [] {
+    std::thread sleeper([] { usleep(40000); });
+    usleep(30000);
+    pthread_cancel(sleeper.native_handle());
+    sleeper.join();
+  });
+  measure("spin on steady_clock", [] {
+    for (auto end = steady_clock::now() + 30ms; steady_clock::now() < end;) {}
+  });
+  measure("spin on gettimeofday", [] {
+    timeval start, now, passed{};
+    for (gettimeofday(&start, nullptr); passed.tv_usec < 30000;) {
+      gettimeofday(&now, nullptr);
+      timersub(&now, &start, &passed);
+    }
+  });
+  std::puts("}");
+}
