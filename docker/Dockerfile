@@ -4,11 +4,13 @@ ARG BASE_IMAGE=ubuntu:24.04
 FROM ${BASE_IMAGE} AS base
 COPY ci/install.sh /usr/local/lib/gz-unitree/install.sh
 # The policy gets a Python environment of its own, and a home, that any user id may write to.
+# A mounted checkout belongs to another user, and git must still name its commit for the report.
 RUN /usr/local/lib/gz-unitree/install.sh system \
     && rm -rf /var/lib/apt/lists/* \
     && python3 -m venv /opt/policy \
     && chmod -R a+rwX /opt/policy \
     && install -d -m 1777 /home/gz-unitree /work /tmp/.X11-unix \
+    && git config --system safe.directory '*' \
     && ln -s /opt/gz-unitree/bin/gz-unitree /usr/local/bin/gz-unitree
 ENV CYCLONEDDS_HOME=/opt/cyclonedds \
     HOME=/home/gz-unitree \

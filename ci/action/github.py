@@ -1,5 +1,7 @@
 """The few calls to GitHub's REST API that the action makes."""
 
+from __future__ import annotations
+
 import http.client
 import io
 import json

@@ -1,5 +1,7 @@
 """The last step: the comparison, the job summary, the comment, the verdict and the job's status."""
 
+from __future__ import annotations
+
 import json
 import os
 import subprocess
@@ -47,6 +49,7 @@ def comment(api: GitHub, pull: dict[str, Any], text: str) -> None:
 
 
 def main() -> int:
+    set_output("verdict", "error")  # stands if this step gets no further
     commenting, strict = switch_input("comment"), switch_input("fail-on-regression")
     pull = json.loads(Path(os.environ["GITHUB_EVENT_PATH"]).read_bytes()).get("pull_request")
     api, results, status = GitHub(text_input("token")), Path(os.environ["RESULTS"]), os.environ["STATUS"]

@@ -1,4 +1,9 @@
-"""How a step talks to GitHub's runner. The action's scripts use the standard library only."""
+"""How a step talks to GitHub's runner.
+
+The action's scripts run on the job's `python3`, which is the policy's: 3.8 or later, standard library only.
+"""
+
+from __future__ import annotations
 
 import os
 import secrets

@@ -1,5 +1,7 @@
 """Runs gz-unitree. It outputs `results` and `status`, and leaves the failing to `publish.py`."""
 
+from __future__ import annotations
+
 import os
 import secrets
 import shlex

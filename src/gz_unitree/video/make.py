@@ -95,14 +95,17 @@ class _Job:
         channel.settimeout(0.1)
         unread, last_news = b"", time.monotonic()
         while not self.cancel.is_set():
-            if time.monotonic() - last_news > STALL_SECONDS:
-                raise _Fault(f"the renderer or ffmpeg hung: no new frame for {STALL_SECONDS:g} s")
             try:
                 received = channel.recv(65536)
             except TimeoutError:
+                if time.monotonic() - last_news > STALL_SECONDS:
+                    raise _Fault(
+                        f"the renderer or ffmpeg hung: no new frame for {STALL_SECONDS:g} s"
+                    ) from None
                 continue
-            if not received and (status := keeper.wait(0.1)) is not None:
-                raise _Fault(f"the renderer {describe_exit(status)}")
+            if not received:
+                status = keeper.wait(STALL_SECONDS)
+                raise _Fault(f"the renderer {'hung' if status is None else describe_exit(status)}")
             *lines, unread = (unread + received).split(b"\n")
             for news in map(json.loads, lines):
                 if "fault" in news:
