@@ -78,9 +78,10 @@ Encoder::Encoder(const std::string& path, int width, int height, Quality quality
 }
 
 void Encoder::Add(const std::uint8_t* rgb, int width, int height, std::int64_t copies) {
-  scaler_ = {sws_getCachedContext(scaler_.release(), width, height, AV_PIX_FMT_RGB24, codec_->width,
-                                  codec_->height, codec_->pix_fmt, SWS_FAST_BILINEAR, nullptr, nullptr, nullptr),
-             sws_freeContext};
+  scaler_ = {
+      sws_getCachedContext(scaler_.release(), width, height, AV_PIX_FMT_RGB24, codec_->width, codec_->height,
+                           codec_->pix_fmt, SWS_FAST_BILINEAR, nullptr, nullptr, nullptr),
+      sws_freeContext};
   if (!scaler_) throw std::runtime_error("cannot convert the picture");
   Check(av_frame_make_writable(frame_.get()), "make a frame");
   const std::uint8_t* const planes[4] = {rgb};

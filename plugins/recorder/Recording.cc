@@ -26,7 +26,8 @@ Recording::Recording(const std::string& format, int width, int height, Quality q
     throw std::runtime_error("the format must be a file extension, such as mp4");
   }
   std::string folder = fs::temp_directory_path() / "gz-video-recorder-XXXXXX";
-  if (!mkdtemp(folder.data())) throw std::runtime_error("cannot make " + folder + ": " + std::strerror(errno));
+  if (!mkdtemp(folder.data()))
+    throw std::runtime_error("cannot make " + folder + ": " + std::strerror(errno));
   file_ = fs::path(folder) / ("recording." + format);
   try {
     encoder_.emplace(file_, width, height, quality);

@@ -40,7 +40,8 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
       if (useSimTime && useSimTime->QueryBoolText(&useSimTime_) != tinyxml2::XML_SUCCESS) {
         gzerr << "gz-video-recorder: use_sim_time must be true or false" << std::endl;
       }
-      if (bitrate && (bitrate->QueryIntText(&quality_.bitrate) != tinyxml2::XML_SUCCESS || quality_.bitrate < 0)) {
+      if (bitrate &&
+          (bitrate->QueryIntText(&quality_.bitrate) != tinyxml2::XML_SUCCESS || quality_.bitrate < 0)) {
         gzerr << "gz-video-recorder: bitrate must be a number of bits a second" << std::endl;
         quality_.bitrate = 0;
       }
@@ -136,7 +137,8 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
   void Stop(const std::string& destination) {
     if (!recording_) throw std::runtime_error("no video is being recorded");
     const QString text = QString::fromStdString(destination);
-    const std::string path = text.startsWith("file://") ? QUrl(text).toLocalFile().toStdString() : destination;
+    const std::string path =
+        text.startsWith("file://") ? QUrl(text).toLocalFile().toStdString() : destination;
     const std::filesystem::path saved = recording_->Save(path);
     gzmsg << "gz-video-recorder saved " << saved.string() << std::endl;
     recording_.reset();

@@ -13,7 +13,8 @@ Replay::Replay(const tinyxml2::XMLElement& config)
       antiAliasing_(config.UnsignedAttribute("anti_aliasing")),
       // In whole units, since Qt has set the locale that decimal points are read in.
       horizontalFov_(config.UnsignedAttribute("horizontal_microradians") * 1e-6) {
-  for (auto* visual = config.FirstChildElement("visual"); visual; visual = visual->NextSiblingElement("visual")) {
+  for (auto* visual = config.FirstChildElement("visual"); visual;
+       visual = visual->NextSiblingElement("visual")) {
     visuals_.emplace_back(visual->GetText() ? visual->GetText() : "");
   }
 }

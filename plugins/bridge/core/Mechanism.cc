@@ -25,7 +25,8 @@ void Mechanism::Move(const State& state) {
 Motion Mechanism::MotionOf(const Site& site) const {
   const Motion& body = motions_[site.body];
   const Vector3 arm = body.rotation * site.position;
-  return {body.position + arm, body.rotation * site.rotation, body.velocity + body.spin.cross(arm), body.spin};
+  return {body.position + arm, body.rotation * site.rotation, body.velocity + body.spin.cross(arm),
+          body.spin};
 }
 
 void Mechanism::AddWrench(const Site& site, const Vector3& force, const Vector3& torque,

@@ -57,16 +57,19 @@ void DdsDriver::Sense(nanoseconds time, const Robot& robot, const Motion& imu) {
   const State& state = robot.state;
   const double step = std::chrono::duration<double>(time - lastTime_).count();
   // Programs take a tick of zero for no state yet.
-  reading_.tick = std::max<std::uint32_t>(1, std::chrono::duration_cast<std::chrono::milliseconds>(time).count());
+  reading_.tick =
+      std::max<std::uint32_t>(1, std::chrono::duration_cast<std::chrono::milliseconds>(time).count());
   for (const Motor& motor : robot.motors) {
     const double dq = state.dq[motor.body], ddq = (dq - lastSpeeds_[motor.body]) / step;
-    reading_.slots[motor.slot] = {true, float(state.q[motor.body]), float(dq), float(ddq), float(motor.torque)};
+    reading_.slots[motor.slot] = {true, float(state.q[motor.body]), float(dq), float(ddq),
+                                  float(motor.torque)};
   }
   reading_.orientation = imu.rotation;
   reading_.gyroscope = imu.rotation.transpose() * imu.spin;
   reading_.accelerometer = imu.rotation.transpose() * ((imu.velocity - lastImuVelocity_) / step - gravity_);
   for (std::size_t foot = 0; foot < std::min(state.footForce.size(), reading_.footForce.size()); ++foot) {
-    reading_.footForce[foot] = static_cast<std::int16_t>(std::lround(std::fmin(state.footForce[foot], 32767)));
+    reading_.footForce[foot] =
+        static_cast<std::int16_t>(std::lround(std::fmin(state.footForce[foot], 32767)));
   }
   unsent_ = true;
 }
@@ -95,9 +98,11 @@ void DdsDriver::SetRemote(const std::vector<int>& buttons, std::vector<float> ax
 
 void DdsDriver::OnCommand(Command command) {
   const std::lock_guard lock(mutex_);
-  if (!command.crcMatches) WarnOnce("a command has a wrong CRC. It is obeyed here; a real robot may ignore it");
+  if (!command.crcMatches)
+    WarnOnce("a command has a wrong CRC. It is obeyed here; a real robot may ignore it");
   for (const Motor& motor : motors_) {
-    if (command.drivenWhileOff[motor.slot]) WarnOnce("a command has gains for a motor in mode 0, which is off");
+    if (command.drivenWhileOff[motor.slot])
+      WarnOnce("a command has gains for a motor in mode 0, which is off");
     const MotorCommand& slot = command.slots[motor.slot];
     if (!std::isfinite(slot.q + slot.dq + slot.tau + slot.kp + slot.kd)) {
       WarnOnce("a command holds NaN or infinity. Such commands are ignored");

@@ -95,7 +95,8 @@ void Write(dds_entity_t writer, const Reading& reading, int modeMachine) {
 template <typename Message>
 void Listen(Participant& participant, const dds_topic_descriptor_t& type,
             std::function<void(const Command&)> onCommand) {
-  participant.Read<Message>("rt/lowcmd", type, [onCommand](const Message& message) { onCommand(Decoded(message)); });
+  participant.Read<Message>("rt/lowcmd", type,
+                            [onCommand](const Message& message) { onCommand(Decoded(message)); });
 }
 
 }  // namespace
@@ -104,8 +105,8 @@ LowLevelTopics::LowLevelTopics(Participant& participant, const DdsSettings& sett
                                std::function<void(const Command&)> onCommand)
     : hg_(settings.family == "hg"),
       modeMachine_(settings.modeMachine),
-      writer_(participant.Writer("rt/lowstate", hg_ ? unitree_hg_msg_dds__LowState__desc
-                                                    : unitree_go_msg_dds__LowState__desc)) {
+      writer_(participant.Writer(
+          "rt/lowstate", hg_ ? unitree_hg_msg_dds__LowState__desc : unitree_go_msg_dds__LowState__desc)) {
   if (hg_) {
     Listen<HgCommand>(participant, unitree_hg_msg_dds__LowCmd__desc, onCommand);
   } else {

@@ -16,7 +16,8 @@ void RequireInterface(const std::string& interface) {
   if (if_nametoindex(interface.c_str()) != 0) return;
   std::string found;
   if (auto* const all = if_nameindex()) {
-    for (auto* each = all; each->if_name; ++each) found += std::string(each == all ? "" : ", ") + each->if_name;
+    for (auto* each = all; each->if_name; ++each)
+      found += std::string(each == all ? "" : ", ") + each->if_name;
     if_freenameindex(all);
   }
   throw std::runtime_error("there is no network interface '" + interface + "'. Interfaces found: " + found);
@@ -56,7 +57,8 @@ dds_entity_t Participant::Writer(const char* topic, const dds_topic_descriptor_t
 void Participant::Listen(const char* topic, const dds_topic_descriptor_t& type, Callback callback) {
   const dds_entity_t made = Checked(dds_create_topic(participant_, &type, topic, nullptr, nullptr), topic);
   dds_listener_t* listener = dds_create_listener(&callbacks_.emplace_back(std::move(callback)));
-  dds_lset_data_available(listener, [](dds_entity_t reader, void* call) { (*static_cast<Callback*>(call))(reader); });
+  dds_lset_data_available(listener,
+                          [](dds_entity_t reader, void* call) { (*static_cast<Callback*>(call))(reader); });
   const dds_entity_t reader = dds_create_reader(participant_, made, nullptr, listener);
   dds_delete_listener(listener);
   Checked(reader, topic);

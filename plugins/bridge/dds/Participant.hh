@@ -23,7 +23,8 @@ class Participant {
 
   /// Best effort, which writers of either kind accept. `onMessage` runs on one of CycloneDDS's threads.
   template <typename Message>
-  void Read(const char* topic, const dds_topic_descriptor_t& type, std::function<void(const Message&)> onMessage) {
+  void Read(const char* topic, const dds_topic_descriptor_t& type,
+            std::function<void(const Message&)> onMessage) {
     Listen(topic, type, [&type, onMessage](dds_entity_t reader) {
       Message message;
       std::memset(&message, 0, sizeof message);  // the checksum covers the padding

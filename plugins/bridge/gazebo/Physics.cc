@@ -123,7 +123,8 @@ void Physics::Bind(gz::sim::EntityComponentManager& ecm) {
     joint.force->resize(1);
     if (joint.start != 0) *DataOf<components::JointPositionReset>(joint.entity, ecm) = {joint.start};
   }
-  for (ContactPort& port : contacts_) port.contacts = DataOf<components::ContactSensorData>(port.collision, ecm);
+  for (ContactPort& port : contacts_)
+    port.contacts = DataOf<components::ContactSensorData>(port.collision, ecm);
   pose_ = DataOf<components::WorldPose>(probe_, ecm);
   velocity_ = DataOf<components::WorldLinearVelocity>(probe_, ecm);
   spin_ = DataOf<components::WorldAngularVelocity>(probe_, ecm);

@@ -34,7 +34,8 @@ class Physics {
     const gz::msgs::Contacts* contacts = nullptr;
   };
 
-  void MakeRoomForRotors(gz::sim::Entity model, const Skeleton& skeleton, gz::sim::EntityComponentManager& ecm);
+  void MakeRoomForRotors(gz::sim::Entity model, const Skeleton& skeleton,
+                         gz::sim::EntityComponentManager& ecm);
 
   std::vector<JointPort> joints_;  // of bodies 1, 2, ...
   std::vector<ContactPort> contacts_;

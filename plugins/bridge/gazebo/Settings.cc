@@ -10,7 +10,8 @@ namespace {
 constexpr double kHuge = 1e9;
 
 const Hinge* FindHinge(const std::vector<Hinge>& hinges, const std::string& name) {
-  const auto found = std::find_if(hinges.begin(), hinges.end(), [&](auto& hinge) { return hinge.name == name; });
+  const auto found =
+      std::find_if(hinges.begin(), hinges.end(), [&](auto& hinge) { return hinge.name == name; });
   return found == hinges.end() ? nullptr : &*found;
 }
 
@@ -28,13 +29,15 @@ const KnownRobot& ChooseRobot(const Parameters& plugin, const std::vector<Hinge>
     if (robot.name == plugin.Text("robot", "")) return robot;
     names.push_back(robot.name);
     int found = 0;
-    for (const KnownMotor& motor : robot.motors) found += FindHinge(hinges, SpellingOf(motor, hinges)) != nullptr;
+    for (const KnownMotor& motor : robot.motors)
+      found += FindHinge(hinges, SpellingOf(motor, hinges)) != nullptr;
     const int missing = static_cast<int>(robot.motors.size()) - found;
     const std::pair score(found > 0 ? 2 * found - missing : -1000, robot.name == "h1_2");
     if (!best || score > bestScore) std::tie(best, bestScore) = std::pair(&robot, score);
   }
   if (plugin.Has("robot") || !best) {
-    throw std::runtime_error("unknown robot '" + plugin.Text("robot", "") + "'. Valid choices: " + Listed(names));
+    throw std::runtime_error("unknown robot '" + plugin.Text("robot", "") +
+                             "'. Valid choices: " + Listed(names));
   }
   return *best;
 }
@@ -65,7 +68,8 @@ std::vector<MotorSettings> ReadMotors(const Parameters& plugin, const KnownRobot
     if (slot > lastSlot) throw std::runtime_error("no motor slot is left for joint " + joint.Text());
     for (const MotorSettings& other : motors) {
       if (other.slot == slot || other.joint == joint.Text()) {
-        throw std::runtime_error("joints " + other.joint + " and " + joint.Text() + " share a name or a slot");
+        throw std::runtime_error("joints " + other.joint + " and " + joint.Text() +
+                                 " share a name or a slot");
       }
     }
     MotorSettings& motor = motors.emplace_back(DefaultMotor(robot, slot, joint.Text(), hinges));
@@ -106,7 +110,8 @@ Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges
   if (!plugin.Has("foot") && !plugin.Has("harness")) settings.sensingFeet = robot.sensingFeet;
   for (const Parameters& foot : plugin.Each("foot")) settings.sensingFeet.push_back(foot.Text());
   settings.imuLink = plugin.Text("imu_link", robot.imuLink);
-  settings.imuPosition = settings.imuLink == robot.imuLink ? Vector3(robot.imuPosition.data()) : Vector3::Zero();
+  settings.imuPosition =
+      settings.imuLink == robot.imuLink ? Vector3(robot.imuPosition.data()) : Vector3::Zero();
   if (plugin.Has("imu_position")) settings.imuPosition = Vector3(plugin.Numbers("imu_position", 3).data());
 
   settings.dds.robot = robot.name;

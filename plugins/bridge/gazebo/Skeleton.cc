@@ -18,7 +18,8 @@ namespace components = gz::sim::components;
 Skeleton::Skeleton(gz::sim::Entity model, const gz::sim::EntityComponentManager& ecm) {
   for (const gz::sim::Entity link : gz::sim::Model(model).Links(ecm)) {
     links_[ecm.Component<components::Name>(link)->Data()] = {
-        link, ecm.Component<components::Pose>(link)->Data(), ecm.Component<components::Inertial>(link)->Data()};
+        link, ecm.Component<components::Pose>(link)->Data(),
+        ecm.Component<components::Inertial>(link)->Data()};
   }
   for (const gz::sim::Entity entity : gz::sim::Model(model).Joints(ecm)) {
     Joint joint{};
@@ -26,12 +27,14 @@ Skeleton::Skeleton(gz::sim::Entity model, const gz::sim::EntityComponentManager&
     joint.name = ecm.Component<components::Name>(entity)->Data();
     joint.parent = ecm.Component<components::ParentLinkName>(entity)->Data();
     joint.child = ecm.Component<components::ChildLinkName>(entity)->Data();
-    if (!links_.count(joint.parent) || !links_.count(joint.child)) continue;  // to the world or a nested model
+    if (!links_.count(joint.parent) || !links_.count(joint.child))
+      continue;  // to the world or a nested model
     const sdf::JointType type = ecm.Component<components::JointType>(entity)->Data();
     const auto* axis = ecm.Component<components::JointAxis>(entity);
     joint.hinge = axis && (type == sdf::JointType::REVOLUTE || type == sdf::JointType::CONTINUOUS);
     if (joint.hinge) {
-      const gz::math::Pose3d pose = links_[joint.child].pose * ecm.Component<components::Pose>(entity)->Data();
+      const gz::math::Pose3d pose =
+          links_[joint.child].pose * ecm.Component<components::Pose>(entity)->Data();
       joint.effortLimit = axis->Data().Effort();
       joint.position = ToEigen(pose.Pos());
       joint.axis = ToEigen(pose.Rot() * axis->Data().Xyz()).normalized();
@@ -127,7 +130,8 @@ const Skeleton::Link& Skeleton::LinkNamed(const std::string& name) const {
 Site Skeleton::SiteOn(const std::string& name, const Vector3& position) const {
   const Link& link = LinkNamed(name);
   const Matrix3 rotation = ToEigen(link.pose.Rot());
-  return {link.body, ToEigen(link.pose.Pos()) + rotation * position - bodyJoints.at(link.body).position, rotation};
+  return {link.body, ToEigen(link.pose.Pos()) + rotation * position - bodyJoints.at(link.body).position,
+          rotation};
 }
 
 int Skeleton::BodyMovedBy(const std::string& joint) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gz/math/Inertial.hh>
 #include <gz/sim/EntityComponentManager.hh>
 #include <map>
 

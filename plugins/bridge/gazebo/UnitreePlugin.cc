@@ -80,8 +80,12 @@ class UnitreePlugin : public gz::sim::System,
 
     std::vector<Motor> motors;
     for (const MotorSettings& motor : settings.motors) {
-      motors.push_back(
-          {skeleton.BodyMovedBy(motor.joint), motor.slot, motor.maxTorque, motor.damping, motor.friction, {}});
+      motors.push_back({skeleton.BodyMovedBy(motor.joint),
+                        motor.slot,
+                        motor.maxTorque,
+                        motor.damping,
+                        motor.friction,
+                        {}});
     }
     robot_.emplace(skeleton.bodies, motors, settings.sensingFeet.size());
     node_.emplace();
@@ -119,7 +123,8 @@ class UnitreePlugin : public gz::sim::System,
     auto driver = std::make_unique<DdsDriver>(
         settings.dds, imu, ToEigen(gravity.value_or(gz::math::Vector3d::Zero)), *robot_,
         [](const std::string& warning) { gzwarn << "gz-unitree: " << warning << std::endl; });
-    const std::function<void(const gz::msgs::Joy&)> onRemote = [dds = driver.get()](const gz::msgs::Joy& joy) {
+    const std::function<void(const gz::msgs::Joy&)> onRemote = [dds =
+                                                                    driver.get()](const gz::msgs::Joy& joy) {
       dds->SetRemote({joy.buttons().begin(), joy.buttons().end()}, {joy.axes().begin(), joy.axes().end()});
     };
     driver_ = std::move(driver);
@@ -128,8 +133,8 @@ class UnitreePlugin : public gz::sim::System,
       throw std::runtime_error("remote_topic '" + settings.dds.remoteTopic + "' is no valid topic");
     }
     gzmsg << "gz-unitree serves robot " << settings.dds.robot << " (" << settings.dds.family
-          << " messages) on DDS domain " << settings.dds.domain << ", interface " << settings.dds.interface
-          << ". The remote is on " << topic << std::endl;
+          << " messages) on DDS domain " << settings.dds.domain << ", interface "
+          << settings.dds.interface << ". The remote is on " << topic << std::endl;
   }
 
   void Unpause(const gz::sim::EntityComponentManager& ecm) {
@@ -150,6 +155,7 @@ class UnitreePlugin : public gz::sim::System,
 
 }  // namespace gz_unitree
 
-GZ_ADD_PLUGIN(gz_unitree::UnitreePlugin, gz::sim::System, gz::sim::ISystemConfigure, gz::sim::ISystemPreUpdate,
-              gz::sim::ISystemReset)
-GZ_ADD_PLUGIN_ALIAS(gz_unitree::UnitreePlugin, "gz::sim::systems::UnitreePlugin", "gz::unitree::UnitreePlugin")
+GZ_ADD_PLUGIN(gz_unitree::UnitreePlugin, gz::sim::System, gz::sim::ISystemConfigure,
+              gz::sim::ISystemPreUpdate, gz::sim::ISystemReset)
+GZ_ADD_PLUGIN_ALIAS(gz_unitree::UnitreePlugin, "gz::sim::systems::UnitreePlugin",
+                    "gz::unitree::UnitreePlugin")

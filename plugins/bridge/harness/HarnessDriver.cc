@@ -79,7 +79,8 @@ void HarnessDriver::TakeRequest(Robot& robot) {
   const std::size_t count = robot.motors.size();
   for (std::size_t i = 0; i < count; ++i) {
     const double* column = request_.data() + kRequestHeader + i;
-    robot.motors[i].command = {column[0], column[count], column[2 * count], column[3 * count], column[4 * count]};
+    robot.motors[i].command = {column[0], column[count], column[2 * count], column[3 * count],
+                               column[4 * count]};
   }
 }
 

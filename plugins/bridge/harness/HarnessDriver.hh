@@ -15,7 +15,8 @@ struct Gantry {
 ///
 ///   greeting  protocol, columns in a sample, most steps in a batch
 ///   request   steps, gantry (0 or 1), push (3), then the rows q, dq, tau, kp and kd of the command
-///   reply     whether the physics diverged, the plugin's seconds so far, Gazebo's, then a sample for each step
+///   reply     whether the physics diverged, the plugin's seconds so far, Gazebo's, then a sample for each
+///   step
 class HarnessDriver : public Driver {
  public:
   HarnessDriver(int socket, const Gantry& gantry, const Robot& robot);
