@@ -12,7 +12,7 @@ from gz_unitree.demo import controller
 from gz_unitree.demo.body import LEG, MASS, MOTORS, SIDES, WAIST, Body, Reading, leg_angles
 from gz_unitree.demo.walker import PERIOD, Walker
 from gz_unitree.engines.base import Columns
-from gz_unitree.engines.registry import ENGINES, why_missing
+from gz_unitree.engines.registry import ENGINES
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.robots.catalog import load_robot
 from gz_unitree.robots.poses import link_poses
@@ -58,8 +58,6 @@ def run(duration, *events, **conditions):
     "engine", [pytest.param(name, marks=[] if name == "mujoco" else pytest.mark.gazebo) for name in ENGINES]
 )
 def test_the_demo_passes_its_checks_with_room_to_spare(engine):
-    if missing := why_missing(engine):
-        pytest.skip(missing)
     result = judge(simulated.simulate(SCENARIO, Program(), engine))
     assert result.verdict == "pass", result.reason
     assert result.metrics.distance > 2.5

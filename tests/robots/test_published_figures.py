@@ -7,13 +7,14 @@ from xml.etree import ElementTree
 import mujoco
 import numpy as np
 import pytest
+from support.places import SHARED
 
 from gz_unitree.engines.mujoco.mjcf import world_mjcf
 from gz_unitree.robots.catalog import load_robot
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.world.build import build_world
 
-URDF = Path(__file__).parents[3] / "shared/unitree/h1_2/h1_2_handless.urdf"
+URDF = SHARED / "unitree/h1_2/h1_2_handless.urdf"
 pytestmark = pytest.mark.skipif(not URDF.is_file(), reason=f"Unitree's model is not at {URDF}")
 
 
