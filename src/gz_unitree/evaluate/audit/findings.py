@@ -15,7 +15,8 @@ from gz_unitree.report.model import Finding
 from gz_unitree.trajectory import Trajectory
 
 PULL_SLACK = 0.05  # weights
-FRICTION_SLACK = 0.03  # weights
+FRICTION_SLACK = 0.02  # weights
+LOAD_SLACK = 0.15  # weights: at a landing, DART bounds friction by a load that the foot does not yet carry
 HIDDEN_FORCE = 0.1  # weights
 HIDDEN_SECONDS = 0.5  # over which a force that bypasses the legs is averaged
 PYRAMID = math.sqrt(
@@ -81,16 +82,31 @@ def _breaches(
     pulls = touching & (up < -PULL_SLACK) & (cone < math.pi / 2)
     yield "ground_pulls", pulls, -up, "the ground pulls with {:.0%} of the robot's weight"
 
-    # A foot that lands or leaves needs the most grip, so each is tried beside their sum.
-    known = evidence.on_feet & evidence.legs_free
-    forces = np.concatenate([evidence.force[:, None], evidence.feet * known[:, None, None]], axis=1)
-    angles = np.arctan2(np.hypot(forces[..., 0], forces[..., 1]), forces[..., 2])
-    excess = np.linalg.norm(forces, axis=2) * np.sin(np.clip(angles - cone[:, None], 0, math.pi / 2))
-    needed = np.tan(np.minimum(angles[np.arange(len(angles)), excess.argmax(axis=1)], math.atan(99)))
+    excess, needed = _beyond_cone(evidence, cone, trajectory.episode.scenario.released_at)
     wording = "the ground's force is outside the friction cone: it takes a coefficient of {:.2f}"
-    slips = touching & ~pulls & (excess.max(axis=1) > FRICTION_SLACK)
+    slips = touching & ~pulls & (excess > FRICTION_SLACK)
     yield "outside_friction_cone", slips, needed, f"{wording} where {world.friction:g} is declared"
 
-    outside = (up > ZMP_LOAD) & (evidence.zmp_outside > ZMP_SLACK * world.robot.start_height)
+    # A foot that is wedged against a riser can be turned about any point.
+    outside = (
+        (up > ZMP_LOAD)
+        & (evidence.lean < math.pi / 4)
+        & (evidence.zmp_outside > ZMP_SLACK * world.robot.start_height)
+    )
     wording = "the zero-moment point is {:.0f} mm outside the feet"
     yield "zmp_outside_feet", outside, evidence.zmp_outside * 1e3, wording
+
+
+def _beyond_cone(evidence: Evidence, cone: Floats, released_at: float | None) -> tuple[Floats, Floats]:
+    """The worst distance from the cone, in weights, and the coefficient that this force takes.
+
+    A foot that lands or leaves needs the most grip, so each is tried beside their sum. Not on the gantry,
+    though, where straight legs can carry any share.
+    """
+    free = np.arange(len(cone)) * WINDOW_SECONDS >= (math.inf if released_at is None else released_at)
+    known = evidence.on_feet & evidence.legs_free & free
+    forces = np.concatenate([evidence.force[:, None], evidence.feet * known[:, None, None]], axis=1)
+    along, up = np.hypot(forces[..., 0], forces[..., 1]), forces[..., 2]
+    beyond = np.clip(np.arctan2(along, up + LOAD_SLACK) - cone[:, None], 0, math.pi / 2)
+    excess = np.hypot(along, up + LOAD_SLACK) * np.sin(beyond)
+    return excess.max(axis=1), (along / np.maximum(up, 0.01))[np.arange(len(cone)), excess.argmax(axis=1)]
