@@ -61,7 +61,9 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
 
  private:
   bool eventFilter(QObject* object, QEvent* event) override {
-    if (event->type() == gz::gui::events::Render::kType) OnRender();
+    // A replay takes over before the scene is first drawn; the user's camera is filmed after each drawing.
+    if (event->type() == (replay_ ? gz::gui::events::PreRender::kType : gz::gui::events::Render::kType))
+      OnRender();
     return QObject::eventFilter(object, event);
   }
 

@@ -1,21 +1,53 @@
 #include "Replay.hh"
 
 #include <gz/rendering/Camera.hh>
+#include <gz/rendering/Marker.hh>
+#include <gz/rendering/Material.hh>
 #include <gz/rendering/Scene.hh>
 #include <gz/rendering/Visual.hh>
 
 namespace gz_unitree {
+namespace {
+
+/// Without a GPU, lighting each pixel and looking its shadow up take most of a frame's time.
+/// This has an effect only on materials that have not been drawn yet.
+void LightByVertex(gz::rendering::Scene& scene) {
+  for (unsigned i = 0; i < scene.VisualCount(); ++i) {
+    const gz::rendering::VisualPtr visual = scene.VisualByIndex(i);
+    for (unsigned j = 0; j < visual->GeometryCount(); ++j) {
+      const gz::rendering::MaterialPtr material = visual->GeometryByIndex(j)->Material();
+      if (!material) continue;
+      material->SetReceiveShadows(false);
+      material->SetShaderType(gz::rendering::ST_VERTEX);
+    }
+  }
+}
+
+gz::rendering::MarkerPtr AddShadow(gz::rendering::Scene& scene, const gz::math::Color& shade) {
+  const gz::rendering::MaterialPtr material = scene.CreateMaterial();
+  material->SetAmbient(shade);
+  material->SetDiffuse(shade);
+  const gz::rendering::MarkerPtr marker = scene.CreateMarker();
+  marker->SetType(gz::rendering::MT_TRIANGLE_LIST);
+  marker->SetMaterial(material);
+  const gz::rendering::VisualPtr visual = scene.CreateVisual();
+  visual->AddGeometry(marker);
+  scene.RootVisual()->AddChild(visual);
+  return marker;
+}
+
+}  // namespace
 
 Replay::Replay(const tinyxml2::XMLElement& config)
     : socket_(config.IntAttribute("socket", -1)),
       width_(config.UnsignedAttribute("width")),
       height_(config.UnsignedAttribute("height")),
-      antiAliasing_(config.UnsignedAttribute("anti_aliasing")),
+      shadowPoints_(config.UnsignedAttribute("shadow_points")),
       // In whole units, since Qt has set the locale that decimal points are read in.
       horizontalFov_(config.UnsignedAttribute("horizontal_microradians") * 1e-6) {
-  for (auto* visual = config.FirstChildElement("visual"); visual;
-       visual = visual->NextSiblingElement("visual")) {
-    visuals_.emplace_back(visual->GetText() ? visual->GetText() : "");
+  shade_.SetFromRGBA(config.UnsignedAttribute("shade_rgba"));
+  for (auto* each = config.FirstChildElement("visual"); each; each = each->NextSiblingElement("visual")) {
+    visuals_.emplace_back(each->GetText() ? each->GetText() : "");
   }
 }
 
@@ -24,13 +56,15 @@ void Replay::Run(gz::rendering::Scene& scene, const Film& film) const {
   for (const std::string& name : visuals_) {
     if (!nodes.emplace_back(scene.VisualByName(name))) return;
   }
+  LightByVertex(scene);
+  const gz::rendering::MarkerPtr shadow = AddShadow(scene, shade_);
   const gz::rendering::CameraPtr camera = scene.CreateCamera();
   scene.RootVisual()->AddChild(nodes[0] = camera);
   camera->SetImageWidth(width_);
   camera->SetImageHeight(height_);
   camera->SetAspectRatio(static_cast<double>(width_) / height_);
   camera->SetHFOV(horizontalFov_);
-  camera->SetAntiAliasing(antiAliasing_);
+  camera->SetAntiAliasing(0);  // in software it would take several times as long as all else
   camera->SetNearClipPlane(0.2);
   camera->SetFarClipPlane(100);
   camera->Update();
@@ -38,12 +72,14 @@ void Replay::Run(gz::rendering::Scene& scene, const Film& film) const {
 
   const double protocol = 1, done = 1;
   socket_.Send(&protocol, 1);
-  for (std::vector<double> request(1 + 7 * nodes.size());; socket_.Send(&done, 1)) {
+  for (std::vector<double> request(1 + 7 * nodes.size() + 3 * shadowPoints_);; socket_.Send(&done, 1)) {
     socket_.Receive(request);
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      const double* pose = &request[1 + 7 * i];
-      nodes[i]->SetWorldPose({pose[0], pose[1], pose[2], pose[3], pose[4], pose[5], pose[6]});
+    const double* at = &request[1];
+    for (std::size_t i = 0; i < nodes.size(); ++i, at += 7) {
+      nodes[i]->SetWorldPose({at[0], at[1], at[2], at[3], at[4], at[5], at[6]});
     }
+    shadow->ClearPoints();
+    for (unsigned i = 0; i < shadowPoints_; ++i, at += 3) shadow->AddPoint(at[0], at[1], at[2], shade_);
     camera->Update();
     film(*camera, std::chrono::nanoseconds(std::llround(request[0])));
   }

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <functional>
+#include <gz/math/Color.hh>
 #include <gz/rendering/RenderTypes.hh>
 #include <string>
 #include <vector>
@@ -16,7 +17,8 @@ namespace gz_unitree {
 /// Poses that went through the server would reach the window late, and some not at all.
 ///
 ///   greeting  protocol
-///   request   time in nanoseconds, then x, y, z, qw, qx, qy, qz of the camera and of each visual
+///   request   time in nanoseconds; x, y, z, qw, qx, qy, qz of the camera and of each visual;
+///             x, y, z of each corner of the shadow's triangles
 ///   reply     1, once the frame is filmed
 class Replay {
  public:
@@ -30,8 +32,9 @@ class Replay {
 
  private:
   HarnessSocket socket_;
-  unsigned width_, height_, antiAliasing_;
+  unsigned width_, height_, shadowPoints_;
   double horizontalFov_;
+  gz::math::Color shade_;
   std::vector<std::string> visuals_;
 };
 

@@ -26,7 +26,8 @@ _HOPELESS = re.compile(
     r"gz-unitree does not drive|Failed to (load|find) (system |a valid physics )?(plugin|engine)"
     r"|Unable to load the|Error while loading the library|Failed to create scene"
 )
-_COLORS = re.compile(r"\x1b\[[0-9;]*m")
+# Colours, and the frames of a stack trace, which would push its cause out of the log's end.
+_CLUTTER = re.compile(r'\x1b\[[0-9;]*m|^#\d+ +Object ".*', re.MULTILINE)
 # The rest of the environment stays: a Gazebo that came with ROS 2 or Nix finds its libraries through it.
 _NOT_INHERITED = re.compile(
     r"(GZ|IGN)_(TRANSPORT_|DISCOVERY_|RELAY|IP$|PARTITION|VERBOSE|(SIM|GAZEBO)_SERVER_CONFIG_PATH)"
@@ -150,7 +151,7 @@ class Session:
     def _log_lines(self) -> list[str]:
         with contextlib.suppress(OSError), self._log.open("rb") as log:
             log.seek(max(0, self._log.stat().st_size - _LOG_BYTES))
-            text = _COLORS.sub("", log.read().decode(errors="replace"))
+            text = _CLUTTER.sub("", log.read().decode(errors="replace"))
             return [line[:1000] for line in text.splitlines() if line.strip()]
         return []
 

@@ -22,6 +22,7 @@ from gz_unitree.video.frames import FPS, HEIGHT, WIDTH, frame_rows
 from gz_unitree.video.gazebo.display import start_display
 from gz_unitree.video.gazebo.poses import frame_poses
 from gz_unitree.video.gazebo.scene import AMBIENT, moving_parts, write_scene
+from gz_unitree.video.gazebo.shadow import SHADE, Shadow
 from gz_unitree.video.meshes import looks_of
 from gz_unitree.video.stage import SKY
 from gz_unitree.world.world import World
@@ -44,12 +45,14 @@ def record_with_gui(
     find_plugin(RECORDER)
     looks = looks_of(world.robot, lambda: progress(0))
     scene = write_scene(world, looks, scratch)
-    with _open_gui(world, scene, scratch, lambda: progress(0)) as session:
+    shadow = Shadow(world, looks)
+    with _open_gui(scene, _replay_element(world, shadow), scratch, lambda: progress(0)) as session:
         _call(session, "start", "mp4")
         count = len(frame_rows(trajectory))
         for frame, poses in enumerate(frame_poses(trajectory)):
             numbers = [number for pose in poses for number in (*pose.position, *pose.orientation)]
-            session.send(np.array([frame * 1e9 / FPS, *numbers]).tobytes())
+            triangles = shadow.triangles(poses[-len(world.robot.links) :])
+            session.send(np.array([frame * 1e9 / FPS, *numbers]).tobytes() + triangles.tobytes())
             if frame:  # one frame ahead, so that the GUI never waits for us
                 session.receive(1, FRAME_SECONDS, "a frame")
             progress(_FILMING_SHARE * frame / count)
@@ -63,7 +66,7 @@ def record_with_gui(
     return looks.note
 
 
-def _open_gui(world: World, scene: str, scratch: Path, still_working: Callable[[], None]) -> Session:
+def _open_gui(scene: str, replay: Element, scratch: Path, still_working: Callable[[], None]) -> Session:
     """A session whose GUI shows the scene, on the first render engine that works."""
     gz, faults = find_gz(), []
     for render_engine in RENDER_ENGINES:
@@ -71,7 +74,8 @@ def _open_gui(world: World, scene: str, scratch: Path, still_working: Callable[[
         session = Session(scratch)
         try:
             session.write("scene.sdf", scene)
-            session.write("gui.config", _gui_config(world, render_engine, session.plugin_descriptor))
+            replay.set("socket", str(session.plugin_descriptor))
+            session.write("gui.config", _gui_config(render_engine, replay))
             session.start("Gazebo's server", [gz, "sim", "-s", "-r", "-v", "2", "scene.sdf"])
             start_display(session)
             still_working()
@@ -98,7 +102,23 @@ def _gui_plugin_path(session: Session) -> str:
     return str(find_plugin(RECORDER).parent) + (f":{others}" if others else "")
 
 
-def _gui_config(world: World, render_engine: str, socket: int) -> str:
+def _replay_element(world: World, shadow: Shadow) -> Element:
+    """What plugins/recorder/Replay.cc reads."""
+    across = 2 * math.atan(math.tan(math.radians(FIELD_OF_VIEW) / 2) * WIDTH / HEIGHT)
+    numbers = {
+        "width": WIDTH,
+        "height": HEIGHT,
+        "horizontal_microradians": round(across * 1e6),
+        "shadow_points": shadow.corners,
+        "shade_rgba": int.from_bytes((*SHADE, 255)),
+    }
+    replay = Element("replay", {name: str(number) for name, number in numbers.items()})
+    for name in moving_parts(world):
+        add(replay, "visual", name)
+    return replay
+
+
+def _gui_config(render_engine: str, replay: Element) -> str:
     window = Element("window")
     add(window, "width", 300)  # the frames come from a camera of their own
     add(window, "height", 200)
@@ -112,14 +132,7 @@ def _gui_config(world: World, render_engine: str, socket: int) -> str:
     recorder = Element("plugin", filename="gz-video-recorder")
     for plugin in (manager, recorder):
         add(plugin, "gz-gui/property", "floating", key="state", type="string")
-
-    across = 2 * math.atan(math.tan(math.radians(FIELD_OF_VIEW) / 2) * WIDTH / HEIGHT)
-    camera = {"width": WIDTH, "height": HEIGHT, "horizontal_microradians": round(across * 1e6)}
-    replay = add(
-        recorder, "replay", socket=str(socket), **{name: str(value) for name, value in camera.items()}
-    )
-    for name in moving_parts(world):
-        add(replay, "visual", name)
+    recorder.append(replay)
     return "\n".join(tostring(element, encoding="unicode") for element in (window, view, manager, recorder))
 
 

@@ -42,7 +42,8 @@ def write_scene(world: World, looks: Looks, folder: Path) -> str:
     add(root, "scene/ambient", (AMBIENT, AMBIENT, AMBIENT, 1))
     add(root, "scene/background", SKY)
     sun = add(root, "light", name="sun", type="directional")
-    add(sun, "cast_shadows", "true")
+    add(sun, "cast_shadows", "false")
+    add(sun, "visualize", "false")
     add(sun, "direction", SUNLIGHT.tolist())
     add(sun, "diffuse", (_SUN, _SUN, _SUN, 1))
     add(sun, "specular", (0.2, 0.2, 0.2, 1))
@@ -69,12 +70,10 @@ class _Model:
     def link(self, name: str) -> Element:
         return add(self._element, "link", name=name)
 
-    def add_shape(
-        self, link: Element, shape: Shape, mesh: trimesh.Trimesh | None = None, *, shadow: bool = True
-    ) -> None:
+    def add_shape(self, link: Element, shape: Shape, mesh: trimesh.Trimesh | None = None) -> None:
         self._visuals += 1
         visual = add(link, "visual", name=f"shape{self._visuals}")
-        add(visual, "cast_shadows", str(shadow).lower())
+        add(visual, "cast_shadows", "false")
         if mesh is None:
             add_primitive(visual, shape)
         else:
@@ -106,14 +105,14 @@ def _add_floor(model: _Model) -> None:
         color = (np.divide(FLOOR_COLORS[parity], 255) * (1 - haze) + np.multiply(SKY[:3], haze)) / light
         points = np.pad(np.concatenate(flat), ((0, 0), (0, 1)))
         mesh = trimesh.Trimesh(points, np.arange(len(points)).reshape(-1, 3), process=False)
-        model.add_shape(floor, _mesh_shape(color.tolist()), mesh, shadow=False)
+        model.add_shape(floor, _mesh_shape(color.tolist()), mesh)
 
 
 def _add_markers(model: _Model, size: float) -> None:
     """The gantry's rope rises from its origin along z. The arrow of a push points along z at its origin."""
     middle, yellow = (0, 0, ROPE_LENGTH / 2), (0.9, 0.7, 0.1)
     rope = Shape(kind="cylinder", size=(0.007 * size, ROPE_LENGTH), position=middle, color=yellow)
-    model.add_shape(model.link("rope"), rope, shadow=False)
+    model.add_shape(model.link("rope"), rope)
     outline = size * np.array([(0, -0.75), (0.028, -0.75), (0.028, -0.35), (0.065, -0.35), (0, -0.2)])
     arrow = trimesh.creation.revolve(outline, sections=16)
-    model.add_shape(model.link("arrow"), _mesh_shape((1.0, 0.55, 0.0)), arrow, shadow=False)
+    model.add_shape(model.link("arrow"), _mesh_shape((1.0, 0.55, 0.0)), arrow)
