@@ -7,10 +7,10 @@
 
 // The function that `name` would be without us. x86-64 keeps an older, incompatible version of
 // the condition variables, which plain dlsym may return.
-#define REAL(name)                                             \
-  ({                                                           \
-    static __typeof__(name) *found;                            \
+#define REAL(name)                                               \
+  ({                                                             \
+    static __typeof__(name)* found;                              \
     if (!found) found = dlvsym(RTLD_NEXT, #name, "GLIBC_2.3.2"); \
-    if (!found) found = dlsym(RTLD_NEXT, #name);               \
-    found;                                                     \
+    if (!found) found = dlsym(RTLD_NEXT, #name);                 \
+    found;                                                       \
   })

@@ -1,8 +1,8 @@
 // The memory that the harness shares with every process of the program: the time, and who waits until when.
 //
 // A thread that makes a timed wait really makes it, with a limit in the far future that it keeps in this
-// page. When its simulated deadline comes, the harness zeroes that limit and interrupts the thread. The
-// call is made again, by us or by the C library, and now times out.
+// page. When its simulated deadline comes, the harness puts that limit in the past and interrupts the thread.
+// The call is made again, by us or by the C library, and now times out.
 #pragma once
 
 #include <signal.h>
@@ -29,9 +29,12 @@ struct wait {
   _Atomic int state;
   int kind;
   int pid, tid;
-  uint32_t order;    // of the thread's creation, from 1: breaks ties between deadlines
-  int64_t deadline;  // simulated ns
-  struct timespec limit;
+  uint32_t order;           // of the thread's creation, from 1: breaks ties between deadlines
+  int64_t deadline;         // simulated ns
+  struct timespec timeout;  // the limit for relative waits: zero once due
+  // For absolute waits: negative once due, which the C library refuses at once. The kernel would sleep on a
+  // time that is merely past until its timer fired, and for that moment the thread would seem at rest.
+  struct timespec until;
 };
 
 struct page {

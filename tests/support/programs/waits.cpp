@@ -1,4 +1,5 @@
 // Waits 30 ms in each of the ways of C and C++, and prints how many microseconds each took.
+#include <mqueue.h>
 #include <poll.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -16,6 +17,7 @@
 #include <functional>
 #include <future>
 #include <shared_mutex>
+#include <string>
 #include <thread>
 
 using namespace std::chrono;
@@ -30,22 +32,24 @@ static timespec deadline(clockid_t clock) {
   return {time.tv_sec + time.tv_nsec / 1000000000, time.tv_nsec % 1000000000};
 }
 
-static void measure(const char *name, const std::function<void()> &way) {
+static void measure(const char* name, const std::function<void()>& way) {
   static char separator = '{';
   auto began = steady_clock::now();
   way();
-  std::printf("%c\"%s\": %ld", separator, name, duration_cast<microseconds>(steady_clock::now() - began).count());
+  std::printf("%c\"%s\": %ld", separator, name,
+              duration_cast<microseconds>(steady_clock::now() - began).count());
   separator = ',';
 }
 
-static void on_condition(const std::function<void(std::condition_variable &, std::unique_lock<std::mutex> &)> &wait) {
+static void on_condition(
+    const std::function<void(std::condition_variable&, std::unique_lock<std::mutex>&)>& wait) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable condition;
   wait(condition, lock);
 }
 
-static void on_timerfd(int flags, itimerspec setting, const std::function<void(int)> &wait) {
+static void on_timerfd(int flags, itimerspec setting, const std::function<void(int)>& wait) {
   int timer = timerfd_create(CLOCK_MONOTONIC, 0);
   timerfd_settime(timer, flags, &setting, nullptr);
   wait(timer);
@@ -67,10 +71,11 @@ int main() {
     clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, nullptr);
   });
   measure("syscall", [] { syscall(SYS_nanosleep, &LENGTH, nullptr); });
-  measure("wait_for", [] { on_condition([](auto &c, auto &lock) { c.wait_for(lock, 30ms); }); });
-  measure("wait_until", [] { on_condition([](auto &c, auto &lock) { c.wait_until(lock, system_clock::now() + 30ms); }); });
+  measure("wait_for", [] { on_condition([](auto& c, auto& lock) { c.wait_for(lock, 30ms); }); });
+  measure("wait_until",
+          [] { on_condition([](auto& c, auto& lock) { c.wait_until(lock, system_clock::now() + 30ms); }); });
   measure("notified early", [] {
-    on_condition([](auto &condition, auto &lock) {
+    on_condition([](auto& condition, auto& lock) {
       std::thread notifier([&] { std::this_thread::sleep_for(30ms), condition.notify_one(); });
       condition.wait_for(lock, 1h);
       notifier.join();
@@ -96,6 +101,21 @@ int main() {
     timespec time = deadline(CLOCK_REALTIME);
     sem_timedwait(&semaphore, &time);
   });
+  measure("mq_timedreceive", [] {
+    std::string name = "/waits-" + std::to_string(getpid());
+    mqd_t queue = mq_open(name.c_str(), O_RDONLY | O_CREAT, 0600, nullptr);
+    mq_unlink(name.c_str());
+    static char message[1 << 16];
+    timespec time = deadline(CLOCK_REALTIME);
+    mq_timedreceive(queue, message, sizeof message, nullptr, &time);
+  });
+  measure("600 short timeouts in a row", [] {
+    // Each is a chance for time to jump to the other thread's deadline before this one has come back.
+    std::thread([] { usleep(40000); }).detach();
+    on_condition([](auto& condition, auto& lock) {
+      for (int count = 0; count < 600; count++) condition.wait_for(lock, 50us);
+    });
+  });
   measure("select", [] {
     timeval time{0, 30000};
     select(0, nullptr, nullptr, nullptr, &time);
@@ -110,7 +130,8 @@ int main() {
     epoll_event event;
     epoll_wait(epoll_create1(0), &event, 1, 30);
   });
-  measure("absolute timerfd", [] { on_timerfd(TFD_TIMER_ABSTIME, {{}, deadline(CLOCK_MONOTONIC)}, expirations); });
+  measure("absolute timerfd",
+          [] { on_timerfd(TFD_TIMER_ABSTIME, {{}, deadline(CLOCK_MONOTONIC)}, expirations); });
   measure("polled timerfd", [] {
     on_timerfd(0, {{}, LENGTH}, [](int timer) {
       pollfd file{timer, POLLIN, 0};
@@ -142,7 +163,8 @@ int main() {
     sleeper.join();
   });
   measure("spin on steady_clock", [] {
-    for (auto end = steady_clock::now() + 30ms; steady_clock::now() < end;) {}
+    for (auto end = steady_clock::now() + 30ms; steady_clock::now() < end;) {
+    }
   });
   measure("spin on gettimeofday", [] {
     timeval start, now, passed{};

@@ -19,7 +19,8 @@ using State = unitree_hg_msg_dds__LowState_;
 
 // As support/native_programs.py writes it.
 static struct {
-  float input[256][47], recurrent[256][64], gate_bias[256], first[32][64], first_bias[32], last[12][32], last_bias[12];
+  float input[256][47], recurrent[256][64], gate_bias[256], first[32][64], first_bias[32], last[12][32],
+      last_bias[12];
   float kp[27], kd[27], rest[12], stick_scale[3], turn_scale, speed_scale, action_scale;
 } policy;
 
@@ -39,7 +40,8 @@ static void act(const float (&seen)[47], float (&action)[12]) {
   static float hidden[64], cell[64];
   float gate[256], layer[32];
   auto squash = [](float x) { return 1 / (1 + std::exp(-x)); };
-  for (int i = 0; i < 256; i++) gate[i] = dot(policy.input[i], seen) + dot(policy.recurrent[i], hidden) + policy.gate_bias[i];
+  for (int i = 0; i < 256; i++)
+    gate[i] = dot(policy.input[i], seen) + dot(policy.recurrent[i], hidden) + policy.gate_bias[i];
   for (int i = 0; i < 64; i++) {
     cell[i] = squash(gate[64 + i]) * cell[i] + squash(gate[i]) * std::tanh(gate[128 + i]);
     hidden[i] = squash(gate[192 + i]) * std::tanh(cell[i]);
@@ -51,13 +53,14 @@ static void act(const float (&seen)[47], float (&action)[12]) {
   for (int i = 0; i < 12; i++) action[i] = dot(policy.last[i], layer) + policy.last_bias[i];
 }
 
-static void observe(const State &state, const float (&action)[12], int cycle, float (&seen)[47]) {
+static void observe(const State& state, const float (&action)[12], int cycle, float (&seen)[47]) {
   const float *gyro = state.imu_state.gyroscope, *quaternion = state.imu_state.quaternion;
   float w = quaternion[0], x = quaternion[1], y = quaternion[2], z = quaternion[3];
   float c = std::cos(state.motor_state[12].q), s = std::sin(state.motor_state[12].q);
   float down[] = {2 * (w * y - x * z), -2 * (y * z + w * x), 2 * (x * x + y * y) - 1}, sticks[5];
   std::memcpy(sticks, state.wireless_remote + 4, sizeof sticks);
-  float turning[] = {c * gyro[0] - s * gyro[1], s * gyro[0] + c * gyro[1], gyro[2] - state.motor_state[12].dq};
+  float turning[] = {c * gyro[0] - s * gyro[1], s * gyro[0] + c * gyro[1],
+                     gyro[2] - state.motor_state[12].dq};
   float gravity[] = {c * down[0] - s * down[1], s * down[0] + c * down[1], down[2]};
   float wish[] = {sticks[4], -sticks[0], -sticks[1]};
   for (int i = 0; i < 3; i++) {
@@ -86,7 +89,7 @@ static void control() {
     act(seen, action);
   }
   for (int i = 0; i < 27; i++) {
-    auto &motor = command.motor_cmd[i];
+    auto& motor = command.motor_cmd[i];
     motor.mode = 1;
     motor.q = i < 12 ? policy.rest[i] + action[i] * policy.action_scale : 0;
     motor.kp = policy.kp[i] * ramp / 100;
@@ -106,23 +109,27 @@ static void send() {
   dds_write(writer, &command);
 }
 
-static void take(dds_entity_t reader, void *) {
+static void take(dds_entity_t reader, void*) {
   std::lock_guard guard(lock);
-  void *sample = &latest;
+  void* sample = &latest;
   dds_sample_info_t info;
   dds_take(reader, &sample, &info, 1, 1);
 }
 
-int main(int count, char **arguments) {
-  if (count < 2 || !std::ifstream(arguments[1]).read(reinterpret_cast<char *>(&policy), sizeof policy)) return 2;
+int main(int count, char** arguments) {
+  if (count < 2 || !std::ifstream(arguments[1]).read(reinterpret_cast<char*>(&policy), sizeof policy))
+    return 2;
   bool threads = count > 2;
   dds_entity_t participant = dds_create_participant(0, nullptr, nullptr);
-  auto topic = [&](auto &type, const char *name) { return dds_create_topic(participant, &type, name, nullptr, nullptr); };
-  writer = dds_create_writer(participant, topic(unitree_hg_msg_dds__LowCmd__desc, "rt/lowcmd"), nullptr, nullptr);
-  dds_listener_t *listener = dds_create_listener(nullptr);
+  auto topic = [&](auto& type, const char* name) {
+    return dds_create_topic(participant, &type, name, nullptr, nullptr);
+  };
+  writer =
+      dds_create_writer(participant, topic(unitree_hg_msg_dds__LowCmd__desc, "rt/lowcmd"), nullptr, nullptr);
+  dds_listener_t* listener = dds_create_listener(nullptr);
   if (threads) dds_lset_data_available(listener, take);
-  dds_entity_t reader =
-      dds_create_reader(participant, topic(unitree_hg_msg_dds__LowState__desc, "rt/lowstate"), nullptr, listener);
+  dds_entity_t reader = dds_create_reader(
+      participant, topic(unitree_hg_msg_dds__LowState__desc, "rt/lowstate"), nullptr, listener);
   if (writer < 0 || reader < 0) return 1;
 
   auto every_20_ms = [](auto work) {

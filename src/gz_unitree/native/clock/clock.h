@@ -11,38 +11,42 @@
 #define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
 
 // page.c
-struct page *shared_page(void);  // NULL outside a run
+struct page* shared_page(void);  // NULL outside a run
 int64_t simulated_now(void);
-int64_t from_timespec(const struct timespec *time);  // NEVER if it does not fit
+int64_t from_timespec(const struct timespec* time);  // NEVER if it does not fit
 struct timespec to_timespec(int64_t nanoseconds);
-bool valid_timespec(const struct timespec *time);
+bool valid_timespec(const struct timespec* time);
 int64_t after(int64_t nanoseconds);  // the deadline that lies so far ahead
-struct wait *begin_wait(int64_t deadline, enum wait_kind kind);
-struct wait *begin_timed_wait(int64_t deadline);
-void end_wait(struct wait *wait);
+struct wait* begin_wait(int64_t deadline, enum wait_kind kind);
+struct wait* begin_timed_wait(int64_t deadline);
+void end_wait(struct wait* wait);
 void pause_until(int64_t deadline, enum wait_kind kind);
 
 // reads.c
 int64_t clock_origin(clockid_t clock);  // its reading at simulated time 0; -1 for a clock that stays real
-int64_t deadline_at(const struct timespec *time, const void *caller);
+int64_t deadline_at(const struct timespec* time, const void* caller);
 void count_spin(void);
 
 // threads.c
 extern PER_THREAD uint32_t thread_order;
 uint32_t next_thread_order(void);
-bool inside_dds(const void *address);
-bool on_simulated_time(const void *caller);
+bool inside_dds(const void* address);
+bool on_simulated_time(const void* caller);
 
 // timers.c
 void forget_timers(void);
 
-// Makes `call` time out at a simulated deadline. `call` passes LIMIT as its timeout, relative or absolute.
-#define LIMIT (&wait_->limit)
-#define UNTIL(deadline, call)                                                  \
-  ({                                                                           \
-    struct wait *wait_ = begin_timed_wait(deadline);                           \
-    long result_ = (call);                                                     \
+// Makes `call` time out at a simulated deadline. `call` passes one of these two as its limit.
+#define RELATIVE (&wait_->timeout)
+#define ABSOLUTE (&wait_->until)
+#define UNTIL(deadline, call)                                                          \
+  ({                                                                                   \
+    struct wait* wait_ = begin_timed_wait(deadline);                                   \
+    long result_ = (call);                                                             \
     if (result_ == -1 && errno == EINTR && wait_->state == WAIT_DUE) result_ = (call); \
-    end_wait(wait_);                                                           \
-    result_;                                                                   \
+    end_wait(wait_);                                                                   \
+    result_;                                                                           \
   })
+
+// For system calls that take no negative time: once the wait is due, `call` is not made.
+#define UNLESS_DUE(call) (wait_->state == WAIT_DUE ? (errno = ETIMEDOUT, -1) : (call))

@@ -20,7 +20,7 @@ static PER_THREAD int reads;
 static PER_THREAD int64_t last_real_reading[2];  // that Cyclone DDS took: since boot, and the date
 
 int64_t clock_origin(clockid_t clock) {
-  struct page *page = shared_page();
+  struct page* page = shared_page();
   if (!page) return -1;
   switch (clock) {
     case CLOCK_REALTIME:
@@ -38,7 +38,7 @@ int64_t clock_origin(clockid_t clock) {
 }
 
 // A condition variable does not tell its clock, but the size of the time does.
-int64_t deadline_at(const struct timespec *time, const void *caller) {
+int64_t deadline_at(const struct timespec* time, const void* caller) {
   int64_t absolute = from_timespec(time);
   if (absolute == NEVER) return NEVER;
   bool is_date = absolute >= FIRST_DATE;
@@ -52,13 +52,13 @@ int64_t deadline_at(const struct timespec *time, const void *caller) {
 
 extern int PyGILState_Check(void) __attribute__((weak));
 extern int Py_IsInitialized(void) __attribute__((weak));
-extern void *PyEval_SaveThread(void) __attribute__((weak));
-extern void PyEval_RestoreThread(void *) __attribute__((weak));
+extern void* PyEval_SaveThread(void) __attribute__((weak));
+extern void PyEval_RestoreThread(void*) __attribute__((weak));
 
 static void pause_spinning_thread(void) {
   // A Python thread would keep the interpreter's lock, and so every state from its own callback.
   bool python = Py_IsInitialized && PyGILState_Check && Py_IsInitialized() && PyGILState_Check();
-  void *interpreter = python ? PyEval_SaveThread() : NULL;
+  void* interpreter = python ? PyEval_SaveThread() : NULL;
   pause_until(after(SPIN_PAUSE), WAIT_SPIN);
   if (python) PyEval_RestoreThread(interpreter);
 }
@@ -76,13 +76,13 @@ void count_spin(void) {
 }
 
 // Python 3.11 reads the clock and then calls this each time it takes a lock. That is no spin.
-EXPORT int sem_trywait(sem_t *semaphore) {
+EXPORT int sem_trywait(sem_t* semaphore) {
   int result = REAL(sem_trywait)(semaphore);
   if (result == 0 && reads > 0) reads--;
   return result;
 }
 
-static int read_clock(clockid_t clock, struct timespec *time, const void *caller) {
+static int read_clock(clockid_t clock, struct timespec* time, const void* caller) {
   int64_t origin = clock_origin(clock);
   if (origin < 0) return REAL(clock_gettime)(clock, time);
   if (inside_dds(caller)) {
@@ -95,25 +95,25 @@ static int read_clock(clockid_t clock, struct timespec *time, const void *caller
   return 0;
 }
 
-EXPORT int clock_gettime(clockid_t clock, struct timespec *time) { return read_clock(clock, time, CALLER); }
+EXPORT int clock_gettime(clockid_t clock, struct timespec* time) { return read_clock(clock, time, CALLER); }
 
-EXPORT int gettimeofday(struct timeval *restrict time, void *restrict zone) {
+EXPORT int gettimeofday(struct timeval* restrict time, void* restrict zone) {
   if (zone) REAL(gettimeofday)(&(struct timeval){0}, zone);
   struct timespec now;
   read_clock(CLOCK_REALTIME, &now, CALLER);
-  struct timeval *volatile wanted = time;  // declared non-null, yet callers pass NULL
+  struct timeval* volatile wanted = time;  // declared non-null, yet callers pass NULL
   if (wanted) *wanted = (struct timeval){now.tv_sec, now.tv_nsec / 1000};
   return 0;
 }
 
-EXPORT time_t time(time_t *also) {
+EXPORT time_t time(time_t* also) {
   struct timespec now;
   read_clock(CLOCK_REALTIME, &now, CALLER);
   if (also) *also = now.tv_sec;
   return now.tv_sec;
 }
 
-EXPORT int timespec_get(struct timespec *time, int base) {
+EXPORT int timespec_get(struct timespec* time, int base) {
   if (base != TIME_UTC) return REAL(timespec_get)(time, base);
   read_clock(CLOCK_REALTIME, time, CALLER);
   return base;

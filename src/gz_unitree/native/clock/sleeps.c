@@ -6,28 +6,31 @@
 #include "clock.h"
 
 // 0, or -1 when one of the program's own signals came first.
-static int sleep_until(int64_t deadline, struct timespec *remaining) {
+static int sleep_until(int64_t deadline, struct timespec* remaining) {
   if (deadline <= simulated_now()) count_spin();
   int saved_errno = errno;
-  int result = UNTIL(deadline, REAL(ppoll)(NULL, 0, LIMIT, NULL));
-  if (result == 0) errno = saved_errno;
-  else if (remaining) *remaining = to_timespec(deadline - simulated_now());
+  int result = UNTIL(deadline, REAL(ppoll)(NULL, 0, RELATIVE, NULL));
+  if (result == 0)
+    errno = saved_errno;
+  else if (remaining)
+    *remaining = to_timespec(deadline - simulated_now());
   return result;
 }
 
-EXPORT int nanosleep(const struct timespec *length, struct timespec *remaining) {
+EXPORT int nanosleep(const struct timespec* length, struct timespec* remaining) {
   if (!on_simulated_time(CALLER) || !valid_timespec(length)) return REAL(nanosleep)(length, remaining);
   return sleep_until(after(from_timespec(length)), remaining);
 }
 
-EXPORT int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *remaining) {
+EXPORT int clock_nanosleep(clockid_t clock, int flags, const struct timespec* time,
+                           struct timespec* remaining) {
   if (!on_simulated_time(CALLER) || clock_origin(clock) < 0 || !valid_timespec(time))
     return REAL(clock_nanosleep)(clock, flags, time, remaining);
   if (flags & TIMER_ABSTIME) return sleep_until(deadline_at(time, CALLER), NULL) ? EINTR : 0;
   return sleep_until(after(from_timespec(time)), remaining) ? EINTR : 0;
 }
 
-EXPORT int thrd_sleep(const struct timespec *length, struct timespec *remaining) {
+EXPORT int thrd_sleep(const struct timespec* length, struct timespec* remaining) {
   return nanosleep(length, remaining) == 0 ? 0 : errno == EINTR ? -1 : -2;
 }
 

@@ -13,38 +13,40 @@ uint32_t next_thread_order(void) { return ++shared_page()->threads; }
 
 enum { NOT_HERE, IN_ANOTHER_LIBRARY, IN_DDS };
 
-static int library_holding(struct dl_phdr_info *library, size_t size, void *address) {
+static int library_holding(struct dl_phdr_info* library, size_t size, void* address) {
   (void)size;
   for (int index = 0; index < library->dlpi_phnum; index++) {
-    const ElfW(Phdr) *segment = &library->dlpi_phdr[index];
+    const ElfW(Phdr)* segment = &library->dlpi_phdr[index];
     uintptr_t offset = (uintptr_t)address - (library->dlpi_addr + segment->p_vaddr);
     if (segment->p_type != PT_LOAD || offset >= segment->p_memsz) continue;
-    const char *name = strrchr(library->dlpi_name, '/');
+    const char* name = strrchr(library->dlpi_name, '/');
     return name && strncmp(name, "/libddsc", 8) == 0 ? IN_DDS : IN_ANOTHER_LIBRARY;
   }
   return NOT_HERE;
 }
 
-bool inside_dds(const void *address) {
+bool inside_dds(const void* address) {
   static _Atomic uintptr_t known[509];  // an address, shifted left, and the answer in the lowest bit
-  _Atomic uintptr_t *slot = &known[(uintptr_t)address % 509];
+  _Atomic uintptr_t* slot = &known[(uintptr_t)address % 509];
   uintptr_t entry = *slot;
   if (entry >> 1 != (uintptr_t)address)
-    *slot = entry = (uintptr_t)address << 1 | (dl_iterate_phdr(library_holding, (void *)address) == IN_DDS);
+    *slot = entry = (uintptr_t)address << 1 | (dl_iterate_phdr(library_holding, (void*)address) == IN_DDS);
   return entry & 1;
 }
 
 // The program's callbacks run on the threads of DDS, and its own threads wait inside DDS. Both are simulated.
-bool on_simulated_time(const void *caller) { return shared_page() && !(started_by_dds && inside_dds(caller)); }
+bool on_simulated_time(const void* caller) {
+  return shared_page() && !(started_by_dds && inside_dds(caller));
+}
 
 struct start {
-  void *(*function)(void *);
-  void *argument;
+  void* (*function)(void*);
+  void* argument;
   uint32_t order;  // 0 for a thread of DDS
 };
 
-static void *begin_thread(void *allocated) {
-  struct start start = *(struct start *)allocated;
+static void* begin_thread(void* allocated) {
+  struct start start = *(struct start*)allocated;
   free(allocated);
   thread_order = start.order;
   started_by_dds = !start.order;
@@ -53,9 +55,10 @@ static void *begin_thread(void *allocated) {
   return start.function(start.argument);
 }
 
-EXPORT int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*function)(void *), void *argument) {
+EXPORT int pthread_create(pthread_t* thread, const pthread_attr_t* attributes, void* (*function)(void*),
+                          void* argument) {
   if (!shared_page()) return REAL(pthread_create)(thread, attributes, function, argument);
-  struct start *start = malloc(sizeof *start);
+  struct start* start = malloc(sizeof *start);
   if (!start) return EAGAIN;
   *start = (struct start){function, argument, inside_dds(CALLER) ? 0 : next_thread_order()};
   int error = REAL(pthread_create)(thread, attributes, begin_thread, start);

@@ -16,10 +16,10 @@ struct timer {
   struct sigevent event;
 };
 
-struct timer *open_timer(clockid_t clock, int descriptor, const struct sigevent *event);  // NULL, with errno
-void close_timer(struct timer *timer);
-struct timer *timer_with_descriptor(int descriptor);
-bool is_our_timer(const void *handle);
-int set_timer(struct timer *timer, bool absolute, const struct itimerspec *setting, struct itimerspec *old);
-int get_timer(struct timer *timer, struct itimerspec *setting);
-struct timer *alarm_timer(void);
+struct timer* open_timer(clockid_t clock, int descriptor, const struct sigevent* event);  // NULL, with errno
+void close_timer(struct timer* timer);
+struct timer* timer_with_descriptor(int descriptor);
+bool is_our_timer(const void* handle);
+int set_timer(struct timer* timer, bool absolute, const struct itimerspec* setting, struct itimerspec* old);
+int get_timer(struct timer* timer, struct itimerspec* setting);
+struct timer* alarm_timer(void);

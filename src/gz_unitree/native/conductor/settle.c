@@ -11,9 +11,9 @@
 
 // Mirrored in policy/watch.py.
 struct watch {
-  int *stat_files;  // each thread's /proc/PID/task/TID/stat
+  int* stat_files;  // each thread's /proc/PID/task/TID/stat
   int thread_count;
-  clockid_t *cpu_clocks;  // the program's processes first, then the harness's DDS threads
+  clockid_t* cpu_clocks;  // the program's processes first, then the harness's DDS threads
   int clock_count;
   int program_clock_count;
   int load_file;        // /proc/loadavg, which ends with the id of the newest thread on the machine
@@ -35,13 +35,13 @@ static int64_t read_clock(clockid_t clock) {
 static bool is_asleep(int stat_file) {
   char text[64];
   ssize_t length = pread(stat_file, text, sizeof text, 0);
-  const char *name_end = length > 0 ? memrchr(text, ')', length) : NULL;
+  const char* name_end = length > 0 ? memrchr(text, ')', length) : NULL;
   return !name_end || strchr("SZXI", name_end[2]);  // a thread that is gone reads as nothing
 }
 
 // A busy thread moves to the front, so the threads that do the work are asked first.
-static bool all_asleep(struct watch *watch) {
-  int *files = watch->stat_files;
+static bool all_asleep(struct watch* watch) {
+  int* files = watch->stat_files;
   for (int index = 0; index < watch->thread_count; index++) {
     int file = files[index];
     if (is_asleep(file)) continue;
@@ -52,7 +52,7 @@ static bool all_asleep(struct watch *watch) {
   return true;
 }
 
-static int64_t read_cpu(struct watch *watch) {
+static int64_t read_cpu(struct watch* watch) {
   int64_t total = 0;
   for (int index = 0; index < watch->clock_count; index++) {
     total += read_clock(watch->cpu_clocks[index]);
@@ -63,7 +63,7 @@ static int64_t read_cpu(struct watch *watch) {
 
 // One pass can miss a thread that is woken behind it. Then the waker's CPU time has moved, or, if the kernel
 // has yet to book that, the second pass finds the thread.
-static bool settled(struct watch *watch) {
+static bool settled(struct watch* watch) {
   if (watch->thread_count && !is_asleep(watch->stat_files[0])) return false;
   int64_t before = read_cpu(watch);
   return all_asleep(watch) && all_asleep(watch) && read_cpu(watch) == before;
@@ -71,11 +71,11 @@ static bool settled(struct watch *watch) {
 
 static int64_t newest_thread(int load_file) {
   char text[128] = "";
-  const char *last = pread(load_file, text, sizeof text - 1, 0) > 0 ? strrchr(text, ' ') : NULL;
+  const char* last = pread(load_file, text, sizeof text - 1, 0) > 0 ? strrchr(text, ' ') : NULL;
   return last ? atol(last) : 0;
 }
 
-EXPORT enum outcome settle(struct watch *watch, int64_t patience) {
+EXPORT enum outcome settle(struct watch* watch, int64_t patience) {
   int64_t start = read_clock(CLOCK_MONOTONIC);
   while (!settled(watch)) {
     int64_t waited = read_clock(CLOCK_MONOTONIC) - start;

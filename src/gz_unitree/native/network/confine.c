@@ -33,7 +33,7 @@
 
 static in_addr_t own_address(void) {
   static in_addr_t address;
-  const char *text = address ? NULL : getenv(ADDRESS_VARIABLE);
+  const char* text = address ? NULL : getenv(ADDRESS_VARIABLE);
   if (text) address = inet_addr(text);
   return address;
 }
@@ -74,17 +74,18 @@ EXPORT bool gzu_confine(void) {
   if (trial < 0) return false;
   close(trial);
   return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
-         prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){sizeof rules / sizeof *rules, rules}) == 0;
+         prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER,
+               &(struct sock_fprog){sizeof rules / sizeof *rules, rules}) == 0;
 }
 
-static const struct sockaddr *moved(const struct sockaddr *address, struct sockaddr_in *copy) {
+static const struct sockaddr* moved(const struct sockaddr* address, struct sockaddr_in* copy) {
   if (!address || !own_address() || address->sa_family != AF_INET) return address;
-  *copy = *(const struct sockaddr_in *)address;
+  *copy = *(const struct sockaddr_in*)address;
   unsigned port = ntohs(copy->sin_port);
   if (port - FIRST_DDS_PORT >= DDS_PORTS) return address;
   copy->sin_port = htons(port + PORT_SHIFT);
   copy->sin_addr.s_addr = own_address();
-  return (struct sockaddr *)copy;
+  return (struct sockaddr*)copy;
 }
 #define MOVED(address) moved(address, &(struct sockaddr_in){0})
 
@@ -96,21 +97,22 @@ EXPORT int connect(int socket, __CONST_SOCKADDR_ARG address, socklen_t size) {
   return REAL(connect)(socket, MOVED(address.__sockaddr__), size);
 }
 
-EXPORT ssize_t sendto(int socket, const void *data, size_t length, int flags, __CONST_SOCKADDR_ARG to, socklen_t size) {
+EXPORT ssize_t sendto(int socket, const void* data, size_t length, int flags, __CONST_SOCKADDR_ARG to,
+                      socklen_t size) {
   return REAL(sendto)(socket, data, length, flags, MOVED(to.__sockaddr__), size);
 }
 
-EXPORT ssize_t sendmsg(int socket, const struct msghdr *message, int flags) {
+EXPORT ssize_t sendmsg(int socket, const struct msghdr* message, int flags) {
   struct sockaddr_in address;
   struct msghdr copy = *message;
-  if (copy.msg_namelen >= sizeof address) copy.msg_name = (void *)moved(copy.msg_name, &address);
+  if (copy.msg_namelen >= sizeof address) copy.msg_name = (void*)moved(copy.msg_name, &address);
   return REAL(sendmsg)(socket, &copy, flags);
 }
 
-EXPORT int getsockname(int socket, __SOCKADDR_ARG found, socklen_t *size) {
+EXPORT int getsockname(int socket, __SOCKADDR_ARG found, socklen_t* size) {
   bool fits = *size >= sizeof(struct sockaddr_in);
   int result = REAL(getsockname)(socket, found, size);
-  struct sockaddr_in *address = found.__sockaddr_in__;
+  struct sockaddr_in* address = found.__sockaddr_in__;
   if (result == 0 && fits && own_address() && address->sin_family == AF_INET &&
       address->sin_addr.s_addr == own_address()) {
     address->sin_addr.s_addr = htonl(INADDR_LOOPBACK);
