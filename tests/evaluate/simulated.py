@@ -136,8 +136,7 @@ def collapse():
     return simulate(scenario_of(robot="go2", duration=2.0), holding(kp=0.0, kd=0.2))
 
 
-def with_episode(trajectory, **changes):
-    return dataclasses.replace(trajectory, episode=trajectory.episode.model_copy(update=changes))
+with_episode = Trajectory.amended
 
 
 def with_scenario(trajectory, **keys):

@@ -51,6 +51,7 @@ def sweep(
     from dataclasses import replace
 
     from gz_unitree.cli.terminal import Terminal, cancel_on_signals
+    from gz_unitree.engines.registry import ENGINES
     from gz_unitree.report.model import RunResult
     from gz_unitree.report.words import counted
     from gz_unitree.sweep.campaign import Listener
@@ -74,6 +75,8 @@ def sweep(
         terminal.say(
             f"{'At most ' * (total > len(tasks))}{counted(total, 'run')} in {', '.join(plan.engines)}."
         )
+        if not plan.scenario.engines and plan.engines != ENGINES:
+            terminal.say("The other engines are not installed. See `gz-unitree doctor`.")
         terminal.progress("sweep", 0)
         report = run_sweep(
             plan,
