@@ -60,7 +60,7 @@ in
     shellHook = ''export LD_LIBRARY_PATH="${runtime.libraryPath}''${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"'';
   };
 
-  # Against the built package. tests/ship is left out: it tests the repository's files, this flake among them.
+  # Against the built package. The two folders left out test the whole checkout, this flake too.
   tests =
     check "tests"
       {
@@ -78,7 +78,7 @@ in
       ''
         cp -r --no-preserve=mode "$src" source
         cd source
-        python -m pytest -n 2 --ignore tests/ship
+        python -m pytest -n 2 --ignore tests/package --ignore tests/ship
         touch "$out"
       '';
 

@@ -1,6 +1,5 @@
 """`gz-unitree serve` with a real SDK client, both in a network namespace of the test's own."""
 
-import contextlib
 import json
 import os
 import shutil
@@ -132,7 +131,6 @@ def test_the_window_shows_the_robot_and_its_keys_work(start):
 def test_without_a_display_it_runs_on_and_a_dead_simulator_is_named(start):
     server, said = serve(start, DISPLAY="", WAYLAND_DISPLAY="absent")
     assert "No window" in said
-    with contextlib.suppress(psutil.NoSuchProcess):
-        psutil.Process(server.pid).children()[0].children()[0].send_signal(signal.SIGKILL)
+    psutil.Process(server.pid).children()[0].children()[0].send_signal(signal.SIGKILL)
     assert "was killed by SIGKILL" in read_until(server, "simulator was")
     assert server.wait(60) == 3

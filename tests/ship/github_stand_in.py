@@ -14,8 +14,8 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import yaml
+from support.places import ROOT
 
-ROOT = Path(__file__).parents[2]
 REPOSITORY = "/repos/lab/policy"
 BOT = {"login": "github-actions[bot]", "type": "Bot"}
 TOKEN = "stand-in-token"

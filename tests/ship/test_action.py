@@ -12,7 +12,8 @@ from pathlib import Path
 import imageio_ffmpeg
 import pytest
 import yaml
-from ship.github_stand_in import ROOT, TOKEN, Api, pull_request, run_action
+from ship.github_stand_in import TOKEN, Api, pull_request, run_action
+from support.places import ROOT
 
 pytest.importorskip("unitree_sdk2py", reason="the example needs Unitree's Python SDK")
 

@@ -1,10 +1,10 @@
 """`gz-unitree init`."""
 
 import shlex
-from pathlib import Path
 
 import pytest
 import yaml
+from support.places import ROOT
 
 from gz_unitree.errors import InputError
 from gz_unitree.scenario.reader import load_scenario
@@ -12,7 +12,7 @@ from gz_unitree.starter import files
 from gz_unitree.starter.files import SCENARIO, WORKFLOW, write_starter
 from gz_unitree.starter.origin import UNKNOWN, parse_origin
 
-EXAMPLE = Path(__file__).parents[2] / "examples/policy"
+EXAMPLE = ROOT / "examples/policy"
 
 
 @pytest.fixture

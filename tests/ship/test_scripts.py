@@ -4,13 +4,13 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from support.places import ROOT
 
 from gz_unitree.starter.origin import parse_origin
 
-CI = Path(__file__).parents[2] / "ci"
+CI = ROOT / "ci"
 COMMIT = "0123456789" * 4
 
 

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -15,6 +14,7 @@ import numpy as np
 import psutil
 import pytest
 from evaluate.simulated import collapse, holding, scenario_of, simulate, with_episode
+from support.runs import wait_for
 
 from gz_unitree.trajectory import Ending
 from gz_unitree.video import make
@@ -170,9 +170,7 @@ def test_nothing_outlives_a_killed_harness(run, scratch):
     )
     command = [sys.executable, "-c", script, run / "trajectory.npz", run / "video.mp4"]
     assert subprocess.run(command, env=os.environ | {"TMPDIR": str(scratch)}, timeout=120).returncode == -9
-    deadline = time.monotonic() + 20
-    while users_of(scratch) and time.monotonic() < deadline:
-        time.sleep(0.05)
+    wait_for(lambda: not users_of(scratch))
     assert [path.name for path in run.iterdir()] == ["trajectory.npz"]
 
 

@@ -39,6 +39,7 @@ class Renderer:
     """Needs a current OpenGL context."""
 
     def __init__(self, world: World, looks: Looks) -> None:
+        mujoco.set_mju_user_warning(lambda _: None)  # or MuJoCo leaves a log file in the current folder
         self._world = world
         self._model = model = build_stage(world, looks)
         self._data = mujoco.MjData(model)
