@@ -1,12 +1,10 @@
 import pytest
 
-from gz_unitree.engines.registry import ENGINES, why_missing
+from gz_unitree.engines.registry import ENGINES
 
 
 @pytest.fixture(
-    params=[name if name == "mujoco" else pytest.param(name, marks=pytest.mark.gazebo) for name in ENGINES]
+    params=[pytest.param(name, marks=[pytest.mark.gazebo] * (name != "mujoco")) for name in ENGINES]
 )
 def engine(request):
-    if reason := why_missing(request.param):
-        pytest.skip(reason)
     return request.param

@@ -24,12 +24,23 @@ void RequireInterface(const std::string& interface) {
 }
 
 std::string Configuration(const std::string& interface) {
-  // The loopback usually has no multicast. There, clients are found by calling at their well-known ports.
-  const std::string peers = interface == "lo" ? "<Peers><Peer address='127.0.0.1'/></Peers>" : "";
+  // On the loopback, clients on CycloneDDS 0.10 are found only at the ports that a participant index
+  // gives, and those on 11 only by multicast, which works there although the interface denies it.
+  constexpr const char* kLoopback = R"(<CycloneDDS><Domain id="any">
+    <General>
+      <Interfaces><NetworkInterface name="lo" multicast="true"/></Interfaces>
+      <AllowMulticast>spdp</AllowMulticast>
+    </General>
+    <Discovery>
+      <ParticipantIndex>auto</ParticipantIndex>
+      <MaxAutoParticipantIndex>20</MaxAutoParticipantIndex>
+      <Peers><Peer address="127.0.0.1"/></Peers>
+      <SPDPInterval>1s</SPDPInterval>
+    </Discovery>
+  </Domain></CycloneDDS>)";
+  if (interface == "lo") return kLoopback;
   return "<CycloneDDS><Domain id='any'><General><Interfaces><NetworkInterface name='" + interface +
-         "'/></Interfaces></General><Discovery><ParticipantIndex>auto</ParticipantIndex>"
-         "<MaxAutoParticipantIndex>32</MaxAutoParticipantIndex>" +
-         peers + "</Discovery></Domain></CycloneDDS>";
+         "'/></Interfaces></General></Domain></CycloneDDS>";
 }
 
 }  // namespace
