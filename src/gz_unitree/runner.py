@@ -55,7 +55,12 @@ def run_plan(
             made = make_video(folder / TRAJECTORY_FILE, folder / "video.mp4", progress, cancel)
             results[index] = result.model_copy(update={"video": made})
         report = build_report(
-            plan.scenario, plan.command, results, realtime=plan.realtime, scenario_path=plan.scenario_path
+            plan.scenario,
+            plan.command,
+            results,
+            realtime=plan.realtime,
+            scenario_path=plan.scenario_path,
+            folder=plan.folder,
         )
         write_report(report, staging)
     return report
