@@ -68,6 +68,9 @@ def test_without_xvfb_the_offscreen_renderer_takes_over_and_says_why(tmp_path, m
 def test_a_dead_or_hung_process_is_an_error_and_leaves_no_other(tmp_path, monkeypatch, victim, sent, cause):
     before, struck = set(psutil.Process().children(recursive=True)), []
 
+    if victim == "Xvfb":  # on the way, the fall from a render engine that is missing to one that works
+        monkeypatch.setattr(record, "RENDER_ENGINES", ("no-such-engine", *record.RENDER_ENGINES))
+
     def strike(fraction):
         if fraction > 0.1 and not struck:
             monkeypatch.setattr(record, "FRAME_SECONDS", 2.0)

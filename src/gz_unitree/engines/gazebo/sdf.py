@@ -24,13 +24,13 @@ def add(parent: Element, path: str, value: object = None, /, **attributes: str) 
     return element
 
 
-def add_pose(parent: Element, pose: Pose) -> None:
+def _add_pose(parent: Element, pose: Pose) -> None:
     w, x, y, z = pose.orientation
     add(parent, "pose", (*pose.position, x, y, z, w), rotation_format="quat_xyzw")
 
 
-def add_primitive(parent: Element, shape: Shape) -> None:
-    add_pose(parent, Pose(shape.position, shape.orientation))
+def _add_primitive(parent: Element, shape: Shape) -> None:
+    _add_pose(parent, Pose(shape.position, shape.orientation))
     if shape.kind == "box":
         add(parent, "geometry/box/size", shape.size)
     else:
@@ -78,11 +78,11 @@ def world_element(world: World, physics: str) -> Element:
 
 def _add_robot(world: Element, robot: Robot) -> Element:
     model = add(world, "model", name=robot.name)
-    add_pose(model, Pose((0.0, 0.0, robot.start_height)))
+    _add_pose(model, Pose((0.0, 0.0, robot.start_height)))
     poses = link_poses(robot.links, dict.fromkeys((joint.name for joint in robot.joints), 0.0))
     for link in robot.links:
         element = add(model, "link", name=link.name)
-        add_pose(element, poses[link.name])
+        _add_pose(element, poses[link.name])
         _add_inertial(element, link)
         _add_collisions(element, link.collisions)
         if link.joint and link.parent:
@@ -92,7 +92,7 @@ def _add_robot(world: Element, robot: Robot) -> Element:
 
 def _add_inertial(element: Element, link: Link) -> None:
     inertial = add(element, "inertial")
-    add_pose(inertial, Pose(link.center_of_mass))
+    _add_pose(inertial, Pose(link.center_of_mass))
     add(inertial, "mass", link.mass)
     for name, value in zip(("ixx", "iyy", "izz", "ixy", "ixz", "iyz"), link.inertia, strict=True):
         add(inertial, f"inertia/{name}", value)
@@ -110,7 +110,7 @@ def _add_joint(model: Element, joint: Joint, parent: str, child: str) -> None:
 
 def _add_collisions(link: Element, shapes: Iterable[Shape]) -> None:
     for index, shape in enumerate(shapes):
-        add_primitive(add(link, "collision", name=f"shape{index}"), shape)
+        _add_primitive(add(link, "collision", name=f"shape{index}"), shape)
 
 
 def _add_surface(collision: Element, *, dart: float, bullet: float) -> None:

@@ -91,10 +91,10 @@ def _open_gui(scene: str, replay: Element, scratch: Path, still_working: Callabl
             session.close()
             if not isinstance(error, RunError):
                 raise
-            faults.append(error)
+            faults.append(str(error))
         else:
             return session
-    raise faults[0]
+    raise RunError("\nAt the next try: ".join(dict.fromkeys(faults)))
 
 
 def _gui_plugin_path(session: Session) -> str:

@@ -1,24 +1,27 @@
 """The world that Gazebo's GUI draws: the robot's looks, the ground and the sun. It has no physics."""
 
-import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
-import trimesh
 
-from gz_unitree.engines.gazebo.sdf import add, add_pose, add_primitive, add_system, document
+from gz_unitree.engines.base import Floats
+from gz_unitree.engines.gazebo.sdf import add, add_system, document
+from gz_unitree.evaluate.kinematics import matrices
 from gz_unitree.robots.description import Shape
-from gz_unitree.robots.poses import Pose
+from gz_unitree.video.gazebo.triangles import squares, triangles_of, turned, write_obj
 from gz_unitree.video.meshes import Looks
 from gz_unitree.video.stage import FLOOR_COLORS, SKY, SUNLIGHT, TILES
 from gz_unitree.world.world import World
 
 AMBIENT = 0.62
-ROPE_LENGTH = 8.0  # m
 
+Piece = tuple[Sequence[float], Floats]  # a colour and its triangles
+
+_ROPE_LENGTH = 8.0  # m
+_SQUARE = TILES / 2
 _SUN = 0.42
 _FLOOR_REACH = 30  # squares
 _HAZE = (4.0, 24.0)  # m from the robot at which the floor begins to fade, and is lost
@@ -46,73 +49,76 @@ def write_scene(world: World, looks: Looks, folder: Path) -> str:
     add(sun, "visualize", "false")
     add(sun, "direction", SUNLIGHT.tolist())
     add(sun, "diffuse", (_SUN, _SUN, _SUN, 1))
-    add(sun, "specular", (0.2, 0.2, 0.2, 1))
+    add(sun, "specular", (0.35, 0.35, 0.35, 1))
 
     model = _Model(add(root, "model", name="scene"), folder)
-    terrain = model.link("terrain")
-    for shape in world.terrain:
-        model.add_shape(terrain, shape)
+    _add_terrain(model, world.terrain)
     _add_floor(model)
     _add_markers(model, world.robot.start_height)
     for index, link in enumerate(world.robot.links):
-        element = model.link(f"link{index}")
-        for shape, part in looks.links[link.name]:
-            mesh = trimesh.Trimesh(part.vertices, part.faces, process=False) if part else None
-            model.add_shape(element, shape, mesh)
+        pieces = [
+            (shape.color, _placed(shape, triangles_of(shape, part))) for shape, part in looks.links[link.name]
+        ]
+        model.add_link(f"link{index}", pieces, glossy=True)
     return document(root)
 
 
 class _Model:
     def __init__(self, element: Element, folder: Path) -> None:
-        self._element, self._folder, self._visuals = element, folder, 0
+        self._element, self._folder = element, folder
         add(element, "static", "true")
 
-    def link(self, name: str) -> Element:
-        return add(self._element, "link", name=name)
+    def add_link(self, name: str, pieces: Iterable[Piece], *, glossy: bool = False) -> None:
+        """With one mesh for each colour."""
+        link, by_color = add(self._element, "link", name=name), defaultdict(list)
+        for color, triangles in pieces:
+            by_color[tuple(color)].append(triangles)
+        for index, (color, alike) in enumerate(by_color.items()):
+            write_obj(np.concatenate(alike), self._folder / f"{name}-{index}.obj")
+            visual = add(link, "visual", name=f"color{index}")
+            add(visual, "cast_shadows", "false")
+            add(visual, "geometry/mesh/uri", f"{name}-{index}.obj")
+            add(visual, "material/ambient", (*color, 1))
+            add(visual, "material/diffuse", (*color, 1))
+            if glossy:
+                add(visual, "material/specular", (0.6, 0.6, 0.6, 1))
+                add(visual, "material/shininess", 8)
 
-    def add_shape(self, link: Element, shape: Shape, mesh: trimesh.Trimesh | None = None) -> None:
-        self._visuals += 1
-        visual = add(link, "visual", name=f"shape{self._visuals}")
-        add(visual, "cast_shadows", "false")
-        if mesh is None:
-            add_primitive(visual, shape)
-        else:
-            file = f"shape{self._visuals}.stl"
-            mesh.export(self._folder / file)
-            add_pose(visual, Pose(shape.position, shape.orientation))
-            add(visual, "geometry/mesh/uri", file)
-        add(visual, "material/ambient", (*shape.color, 1))
-        add(visual, "material/diffuse", (*shape.color, 1))
+
+def _placed(shape: Shape, triangles: Floats) -> Floats:
+    return np.asarray(triangles @ matrices(shape.orientation).T + shape.position)
 
 
-def _mesh_shape(color: Sequence[float]) -> Shape:
-    red, green, blue = color
-    return Shape(kind="mesh", size=(1, 1, 1), color=(red, green, blue))
+def _add_terrain(model: _Model, boxes: Iterable[Shape]) -> None:
+    """Light enough for the shadow to show. Squares on a large box show motion as the floor's do."""
+    pieces: list[Piece] = []
+    for box in boxes:
+        color = np.minimum(1, 1.4 * np.array(box.color))
+        pieces.append((color.tolist(), _placed(box, triangles_of(box))))
+        if min(box.size[:2]) > TILES:
+            across = np.floor(np.divide(box.size[:2], _SQUARE)).astype(int)
+            dark = np.array([place for place in np.ndindex(*across) if sum(place) % 2])
+            top = squares(_SQUARE * (dark - across / 2), _SQUARE, box.size[2] / 2 + 0.002)
+            pieces.append(((0.92 * color).tolist(), _placed(box, top)))
+    model.add_link("terrain", pieces)
 
 
 def _add_floor(model: _Model) -> None:
     """Gazebo has no fog, so the squares themselves fade into the sky, in bands of one colour each."""
-    side, squares = TILES / 2, defaultdict(list)
-    corners = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)])
-    for x, y in np.ndindex(2 * _FLOOR_REACH, 2 * _FLOOR_REACH):
-        place = np.array((x, y)) - _FLOOR_REACH
-        band = round(np.interp(side * math.hypot(*place + 0.5), _HAZE, (0, _HAZE_BANDS)))
-        if band < _HAZE_BANDS:
-            squares[band, (x + y) % 2].append(side * (place + corners))
-    floor, light = model.link("floor"), AMBIENT - _SUN * SUNLIGHT[2]
-    for (band, parity), flat in squares.items():
+    places = np.array(list(np.ndindex(2 * _FLOOR_REACH, 2 * _FLOOR_REACH))) - _FLOOR_REACH
+    bands = np.interp(_SQUARE * np.hypot(*(places + 0.5).T), _HAZE, (0, _HAZE_BANDS)).round()
+    light, pieces = AMBIENT - _SUN * SUNLIGHT[2], []
+    for band, parity in np.ndindex(_HAZE_BANDS, 2):
         haze = band / _HAZE_BANDS
         color = (np.divide(FLOOR_COLORS[parity], 255) * (1 - haze) + np.multiply(SKY[:3], haze)) / light
-        points = np.pad(np.concatenate(flat), ((0, 0), (0, 1)))
-        mesh = trimesh.Trimesh(points, np.arange(len(points)).reshape(-1, 3), process=False)
-        model.add_shape(floor, _mesh_shape(color.tolist()), mesh)
+        chosen = places[(bands == band) & (places.sum(axis=1) % 2 == parity)]
+        pieces.append((color.tolist(), squares(_SQUARE * chosen, _SQUARE)))
+    model.add_link("floor", pieces)
 
 
 def _add_markers(model: _Model, size: float) -> None:
     """The gantry's rope rises from its origin along z. The arrow of a push points along z at its origin."""
-    middle, yellow = (0, 0, ROPE_LENGTH / 2), (0.9, 0.7, 0.1)
-    rope = Shape(kind="cylinder", size=(0.007 * size, ROPE_LENGTH), position=middle, color=yellow)
-    model.add_shape(model.link("rope"), rope)
-    outline = size * np.array([(0, -0.75), (0.028, -0.75), (0.028, -0.35), (0.065, -0.35), (0, -0.2)])
-    arrow = trimesh.creation.revolve(outline, sections=16)
-    model.add_shape(model.link("arrow"), _mesh_shape((1.0, 0.55, 0.0)), arrow)
+    rope = turned(np.array([(0.007 * size, 0), (0.007 * size, _ROPE_LENGTH)]))
+    model.add_link("rope", [((0.9, 0.7, 0.1), rope)])
+    arrow = turned(size * np.array([(0, -0.75), (0.028, -0.75), (0.028, -0.35), (0.065, -0.35), (0, -0.2)]))
+    model.add_link("arrow", [((1.0, 0.55, 0.0), arrow)])
