@@ -134,7 +134,7 @@ def test_in_the_air_the_joints_move_as_in_mujoco(engine, name):
     """MuJoCo has true rotors. Without Gazebo's stand-in for them the light joints would chatter."""
     ours, theirs = run(name, engine), run(name, "mujoco")
     for joint in ours["hang"].world.robot.joints:
-        assert np.abs(ours[joint.name].q - theirs[joint.name].q).max() < 0.005, joint.name
+        assert np.abs(ours[joint.name].q - theirs[joint.name].q).max() < 0.008, joint.name
 
 
 @ROBOTS

@@ -40,7 +40,8 @@ def server_in(folder):
 def test_runs_at_once_give_the_same_bits_whatever_their_batches_and_surroundings(
     world, tmp_path, monkeypatch
 ):
-    monkeypatch.setenv(PLUGIN_PATH, str(find_plugin(BRIDGE).parent))
+    (plugins := tmp_path / "mes greffons à moi").symlink_to(find_plugin(BRIDGE).parent)
+    monkeypatch.setenv(PLUGIN_PATH, str(plugins))
     monkeypatch.setenv("HOME", str(tmp_path / "nowhere"))
     monkeypatch.setenv("GZ_PARTITION", "the user's")
     monkeypatch.setenv("GZ_SIM_SERVER_CONFIG_PATH", "/nowhere/server.config")
@@ -80,8 +81,9 @@ def test_a_dead_or_hung_server_is_an_error_with_its_log(world, tmp_path, monkeyp
 
 
 def test_a_plugin_that_does_not_load_is_an_error(world, tmp_path, monkeypatch):
-    (tmp_path / BRIDGE).write_text("no library")
-    monkeypatch.setenv(PLUGIN_PATH, str(tmp_path))
+    (plugins := tmp_path / "plugins").mkdir()
+    (plugins / BRIDGE).write_text("no library")
+    monkeypatch.setenv(PLUGIN_PATH, str(plugins))
     with pytest.raises(RunError, match=f"could not load a plugin.*{BRIDGE}"):
         open_engine("gazebo-dart", world, tmp_path)
 

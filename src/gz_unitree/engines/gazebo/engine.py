@@ -38,7 +38,8 @@ class GazeboEngine:
         gz, plugin = find_gz(), find_plugin(BRIDGE)
         self._session = session = Session(scratch)
         try:
-            session.write("world.sdf", _harness_world(world, physics, plugin, session.plugin_descriptor))
+            session.offer_plugin("GZ_SIM_SYSTEM_PLUGIN_PATH", plugin)
+            session.write("world.sdf", _harness_world(world, physics, session.plugin_descriptor))
             session.start(
                 "Gazebo", [gz, "sim", "-s", "-v", "2", "world.sdf"], pass_fds=[session.plugin_descriptor]
             )
@@ -76,10 +77,10 @@ class GazeboEngine:
         self._session.close()
 
 
-def _harness_world(world: World, physics: str, library: Path, socket: int) -> str:
+def _harness_world(world: World, physics: str, socket: int) -> str:
     robot, gantry = world.robot, world.gantry
     root = world_element(world, physics)
-    plugin = add(root[-1], "plugin", filename=str(library), name="gz_unitree::UnitreePlugin")
+    plugin = add(root[-1], "plugin", filename="gz-unitree", name="gz_unitree::UnitreePlugin")
     for joint in robot.joints:
         keys = ("slot", "max_torque", "armature", "damping", "friction", "start")
         add(plugin, "joint", joint.name, **{key: str(getattr(joint, key)) for key in keys})

@@ -8,7 +8,7 @@ import signal
 import socket
 import struct
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
 
@@ -28,6 +28,7 @@ _HOPELESS = re.compile(
 )
 # Colours, and the frames of a stack trace, which would push its cause out of the log's end.
 _CLUTTER = re.compile(r'\x1b\[[0-9;]*m|^#\d+ +Object ".*', re.MULTILINE)
+_PREFIXES = re.compile(r"^(\[[^]]*\] )+")  # such as [Err] [SystemLoader.cc:92]
 # The rest of the environment stays: a Gazebo that came with ROS 2 or Nix finds its libraries through it.
 _NOT_INHERITED = re.compile(
     r"(GZ|IGN)_(TRANSPORT_|DISCOVERY_|RELAY|IP$|PARTITION|VERBOSE|(SIM|GAZEBO)_SERVER_CONFIG_PATH)"
@@ -62,21 +63,24 @@ class Session:
         except OSError as error:
             raise RunError(f"cannot write {self.scratch / name}: {error.strerror}") from error
 
-    def start(
-        self,
-        name: str,
-        command: Sequence[str],
-        *,
-        pass_fds: Sequence[int] = (),
-        variables: Mapping[str, str] | None = None,
-    ) -> None:
+    def offer_plugin(self, variable: str, library: Path) -> None:
+        """Put it first on the search path. By a link, as Gazebo cannot take every name of a folder."""
+        link = self.scratch / library.name
+        try:
+            link.unlink(missing_ok=True)
+            link.symlink_to(library)
+        except OSError as error:
+            raise RunError(f"cannot write {link}: {error.strerror}") from error
+        self.environment[variable] = f".:{self.environment.get(variable, '')}".removesuffix(":")
+
+    def start(self, name: str, command: Sequence[str], *, pass_fds: Sequence[int] = ()) -> None:
         """Start it in the scratch folder. `name` stands for it in messages."""
         try:
             with self._log.open("ab") as log:
                 self._processes[name] = subprocess.Popen(
                     command,
                     cwd=self.scratch,
-                    env={**self.environment, **(variables or {})},
+                    env=self.environment,
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
@@ -133,13 +137,13 @@ class Session:
             if (status := process.poll()) is not None:
                 raise self.fault(f"{name} {describe_exit(status)} while we waited for {awaited}")
         if hopeless := next(filter(_HOPELESS.search, self._log_lines()), None):
-            raise self.fault(f"Gazebo could not load a plugin: {hopeless}")
+            raise self.fault(f"Gazebo could not load a plugin: {_PREFIXES.sub('', hopeless).rstrip('.')}")
         if waited >= seconds:
             raise self.fault(f"Gazebo hung: we waited {seconds:g} s for {awaited}")
 
     def fault(self, cause: str) -> RunError:
         tail = "\n".join(self._log_lines()[-_LOG_LINES:])
-        return RunError(f"{cause}. " + (f"Gazebo's log ends:\n{tail}" if tail else "Gazebo's log is empty"))
+        return RunError(f"{cause}.\nGazebo's log ends:\n{tail}" if tail else f"{cause}. Its log is empty")
 
     def _hung_up(self, awaited: str) -> RunError:
         # The socket closes a moment before its process, the last to be started, can be reaped.

@@ -73,6 +73,7 @@ def _open_gui(scene: str, replay: Element, scratch: Path, still_working: Callabl
         still_working()
         session = Session(scratch)
         try:
+            session.offer_plugin("GZ_GUI_PLUGIN_PATH", find_plugin(RECORDER))
             session.write("scene.sdf", scene)
             replay.set("socket", str(session.plugin_descriptor))
             session.write("gui.config", _gui_config(render_engine, replay))
@@ -83,7 +84,6 @@ def _open_gui(scene: str, replay: Element, scratch: Path, still_working: Callabl
                 "Gazebo's GUI",
                 [gz, "sim", "-g", "-v", "2", "--gui-config", "gui.config"],
                 pass_fds=[session.plugin_descriptor],
-                variables={"GZ_GUI_PLUGIN_PATH": _gui_plugin_path(session)},
             )
             session.receive(1, START_SECONDS, f"the scene to appear with {render_engine}")
             still_working()
@@ -95,11 +95,6 @@ def _open_gui(scene: str, replay: Element, scratch: Path, still_working: Callabl
         else:
             return session
     raise RunError("\nAt the next try: ".join(dict.fromkeys(faults)))
-
-
-def _gui_plugin_path(session: Session) -> str:
-    others = session.environment.get("GZ_GUI_PLUGIN_PATH")
-    return str(find_plugin(RECORDER).parent) + (f":{others}" if others else "")
 
 
 def _replay_element(world: World, shadow: Shadow) -> Element:
