@@ -141,6 +141,10 @@ def test_sliding_friction_is_the_worlds(rig):
     assert np.abs(rig["coast"].base_linear_velocity[-1]).max() < 1e-3
 
 
+def test_a_sliding_sole_does_not_sink_in(rig):
+    assert rig["slide"].base_position[:, 2].min() > 0.05 - 3e-4
+
+
 def test_sliding_friction_across_the_axes(engine, rig):
     # DART limits friction along x and y apart. That is its physics, which a policy should not lean on.
     expected = GRIP * math.sqrt(2) if engine == "gazebo-dart" else GRIP

@@ -11,6 +11,8 @@ from gz_unitree.world.world import GRAVITY, World
 DART = "gz-physics-dartsim-plugin"
 BULLET = "gz-physics-bullet-featherstone-plugin"
 
+_GROUND, _SLAB = 1, 2  # collision bits
+
 
 def add(parent: Element, path: str, value: object = None, /, **attributes: str) -> Element:
     """The element at `path`, such as "axis/limit/lower". It is new; those on the way are made if need be."""
@@ -59,21 +61,31 @@ def world_element(world: World, physics: str) -> Element:
     add(system, "engine/filename", physics)
     add(system, "contacts/include_entity_names", "false")
 
-    ground = add(root, "model", name="ground")
-    add(ground, "static", "true")
-    solid = add(ground, "link", name="ground")
-    floor = add(solid, "collision", name="floor")
-    add(floor, "geometry/plane/normal", (0, 0, 1))
-    _add_collisions(solid, world.terrain)
-    for collision in solid.iter("collision"):
-        # Bullet-Featherstone multiplies the two shapes' coefficients, and each counts twice: once as it
-        # is and once as a scale for its direction. DART takes the smaller of the two.
-        _add_surface(collision, dart=world.friction, bullet=math.sqrt(world.friction))
+    ground = _add_fixed_link(root, "ground")
+    add(add(ground, "collision", name="floor"), "geometry/plane/normal", (0, 0, 1))
+    _add_collisions(ground, world.terrain)
+    # Bullet-Featherstone multiplies the two shapes' coefficients, and each counts twice: once as it
+    # is and once as a scale for its direction. DART takes the smaller of the two.
+    bullet_grip = math.sqrt(world.friction)
+    _add_surfaces(ground, world.friction, bullet_grip, _GROUND)
+    if physics == BULLET:
+        # Against a plane Bullet finds one corner of a box a step, and a skidding sole sinks in. Against a
+        # box it finds all four, but round shapes jitter. So soles, and only they, have a box as well.
+        slab = _add_fixed_link(root, "slab")
+        _add_collisions(slab, [Shape(kind="box", size=(2000, 2000, 1), position=(0, 0, -0.5))])
+        _add_surfaces(slab, world.friction, bullet_grip, _SLAB)
 
     model = _add_robot(root, world.robot)
-    for collision in model.iter("collision"):
-        _add_surface(collision, dart=world.friction, bullet=1.0)
+    for link, element in zip(world.robot.links, model.iter("link"), strict=True):
+        sole = link.name in world.robot.feet and all(shape.kind == "box" for shape in link.collisions)
+        _add_surfaces(element, world.friction, 1.0, _GROUND | _SLAB if sole else _GROUND)
     return root
+
+
+def _add_fixed_link(world: Element, name: str) -> Element:
+    model = add(world, "model", name=name)
+    add(model, "static", "true")
+    return add(model, "link", name=name)
 
 
 def _add_robot(world: Element, robot: Robot) -> Element:
@@ -113,10 +125,17 @@ def _add_collisions(link: Element, shapes: Iterable[Shape]) -> None:
         _add_primitive(add(link, "collision", name=f"shape{index}"), shape)
 
 
-def _add_surface(collision: Element, *, dart: float, bullet: float) -> None:
-    friction = add(collision, "surface/friction")
-    values = {"ode/mu": dart, "ode/mu2": dart, "bullet/friction": bullet, "bullet/friction2": bullet}
-    for path, value in values.items():
-        add(friction, path, value)
-    add(friction, "bullet/rolling_friction", 0)
-    add(friction, "torsional/coefficient", 0)
+def _add_surfaces(link: Element, dart: float, bullet: float, meets: int) -> None:
+    """With each engine's coefficient of friction. Shapes collide if `meets` shares a bit."""
+    values = {
+        "friction/ode/mu": dart,
+        "friction/ode/mu2": dart,
+        "friction/bullet/friction": bullet,
+        "friction/bullet/friction2": bullet,
+        "friction/bullet/rolling_friction": 0,
+        "friction/torsional/coefficient": 0,
+        "contact/collide_bitmask": meets,
+    }
+    for collision in link.findall("collision"):
+        for path, value in values.items():
+            add(collision, f"surface/{path}", value)
