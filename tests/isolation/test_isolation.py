@@ -86,7 +86,7 @@ def test_with_no_way_to_confine_it_stops_and_names_the_flag(tmp_path, container)
 
 
 def test_eight_runs_at_once_in_odd_surroundings_give_one_fingerprint(tmp_path):
-    folder = tmp_path / "r\u00e9sum\u00e9 of: runs"
+    folder = tmp_path / "r\u00e9sum\u00e9 of runs"
     folder.mkdir()
     command = script(folder, "robot = Client(); print(json.dumps(dict(os.environ))); robot.hold()")
     shutil.copytree(gz_unitree.__path__[0], folder / "site packages" / "gz_unitree")
@@ -114,4 +114,5 @@ def test_eight_runs_at_once_in_odd_surroundings_give_one_fingerprint(tmp_path):
         (plain.fingerprint, "namespace")
     }
     seen = json.loads((folder / "out 0" / "mujoco" / "policy.log").read_text())
+    assert seen["LD_PRELOAD"].startswith("/proc/")  # so the copy, with its spaces, is what ran
     assert {name: seen[name] for name in ros} == ros

@@ -9,8 +9,9 @@ from pathlib import Path
 
 _CLONE_NEWUSER = 0x10000000
 _CLONE_NEWNET = 0x40000000
+_CAPABILITY_VERSION = 0x20080522
 _SIOCSIFFLAGS = 0x8914
-_IFF_UP_LOOPBACK_RUNNING = 0x1 | 0x8 | 0x40  # no multicast, so that Cyclone DDS discovers by unicast
+_IFF_UP_LOOPBACK_RUNNING = 0x1 | 0x8 | 0x40
 
 
 def enter_private_network() -> bool:
@@ -33,8 +34,8 @@ def enter_private_network() -> bool:
 
 def _enter() -> None:
     libc = ctypes.CDLL(None, use_errno=True)
+    user, group = os.geteuid(), os.getegid()
     if libc.unshare(_CLONE_NEWNET) != 0:
-        user, group = os.geteuid(), os.getegid()
         if libc.unshare(_CLONE_NEWUSER | _CLONE_NEWNET) != 0:
             raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
         Path("/proc/self/setgroups").write_text("deny")
@@ -42,3 +43,6 @@ def _enter() -> None:
         Path("/proc/self/gid_map").write_text(f"{group} {group} 1")
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as control:
         fcntl.ioctl(control, _SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", _IFF_UP_LOOPBACK_RUNNING))
+    if user != 0:
+        # Our children lose the namespace's capabilities, and could not open our /proc/PID/fd if we kept them.
+        libc.capset(struct.pack("Ii", _CAPABILITY_VERSION, 0), bytes(24))
