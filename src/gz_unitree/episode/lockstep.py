@@ -47,6 +47,7 @@ class Lockstep:
         self._await_connection()
         self._zero = zero = conductor.now
         session.begin()
+        self._watch.find_threads()  # those of the domain that we have left are gone
         state_due = inspection_due = 0
         published_step = -1
         while session.now < simulation.end:

@@ -25,6 +25,7 @@ class _Watch(ctypes.Structure):
         ("clock_count", c_int),
         ("program_clock_count", c_int),
         ("load_file", c_int),
+        ("cores", c_int),
         ("newest", c_int64),
         ("program_cpu", c_int64),
         ("all_cpu", c_int64),
@@ -38,13 +39,15 @@ class Watch:
         self.was_busy = False  # whether the last `settle` ran out of patience
         self._processes = processes
         self._files: dict[tuple[int, int], int] = {}
-        self._watch = _Watch(load_file=os.open("/proc/loadavg", os.O_RDONLY))
+        self._watch = _Watch(
+            load_file=os.open("/proc/loadavg", os.O_RDONLY), cores=len(os.sched_getaffinity(0))
+        )
         self._address = ctypes.addressof(self._watch)
         self._settle = conductor_library().settle
         ctypes.CDLL(None).prctl(_PR_SET_TIMERSLACK, 1000, 0, 0, 0)  # the default 50 us would double each nap
         most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))  # one for each thread
-        self._find_threads()
+        self.find_threads()
 
     @property
     def program_cpu(self) -> int:
@@ -62,7 +65,7 @@ class Watch:
         # and ended while we looked, so nothing may have moved meanwhile either.
         used = self._watch.all_cpu
         if (
-            not self._find_threads()
+            not self.find_threads()
             and self._settle(self._address, 0) != _STILL_BUSY
             and self._watch.all_cpu == used
         ):
@@ -70,7 +73,7 @@ class Watch:
         self._watch.newest = 0
         return False
 
-    def _find_threads(self) -> bool:
+    def find_threads(self) -> bool:
         """True if they have changed."""
         us, pids = os.getpid(), self._processes()
         ours = [tid for tid in tasks.threads(us) if tid != us]

@@ -1,8 +1,9 @@
 // Waits until a set of threads are all asleep at one moment.
 //
 // On loopback a packet wakes its receiver before the send returns, so at that moment nothing is in flight.
+#include <sched.h>
 #include <stdbool.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -16,8 +17,9 @@ struct watch {
   clockid_t* cpu_clocks;  // the program's processes first, then the harness's DDS threads
   int clock_count;
   int program_clock_count;
-  int load_file;        // /proc/loadavg, which ends with the id of the newest thread on the machine
-  int64_t newest;       // that id when the threads were last found asleep
+  int load_file;        // /proc/loadavg
+  int cores;            // that we may use
+  int64_t newest;       // the id of the machine's newest thread when ours were last found asleep
   int64_t program_cpu;  // ns
   int64_t all_cpu;
 };
@@ -25,6 +27,7 @@ struct watch {
 enum outcome { SETTLED, SETTLED_BUT_THREADS_MAY_BE_NEW, STILL_BUSY };
 
 #define SPIN 20000  // ns: a sleep and its wake-up cost about this much
+#define SPIN_ON_A_SPARE_CORE 400000  // past it, the program gains as much from being left alone
 #define LONGEST_NAP 1000000
 
 static int64_t read_clock(clockid_t clock) {
@@ -69,10 +72,23 @@ static bool settled(struct watch* watch) {
   return all_asleep(watch) && all_asleep(watch) && read_cpu(watch) == before;
 }
 
-static int64_t newest_thread(int load_file) {
+struct load {
+  int running;  // threads on the whole machine, ours among them
+  int newest;   // a thread's id
+};
+
+static struct load read_load(int load_file) {
   char text[128] = "";
-  const char* last = pread(load_file, text, sizeof text - 1, 0) > 0 ? strrchr(text, ' ') : NULL;
-  return last ? atol(last) : 0;
+  struct load load = {0};
+  if (pread(load_file, text, sizeof text - 1, 0) > 0)
+    sscanf(text, "%*s %*s %*s %d/%*d %d", &load.running, &load.newest);
+  return load;
+}
+
+// A core that naps is slow to come back, and comes back with cold caches.
+static bool core_is_spare(struct watch* watch) {
+  int running = read_load(watch->load_file).running;
+  return running > 0 && running <= watch->cores;
 }
 
 EXPORT enum outcome settle(struct watch* watch, int64_t patience) {
@@ -81,10 +97,14 @@ EXPORT enum outcome settle(struct watch* watch, int64_t patience) {
     int64_t waited = read_clock(CLOCK_MONOTONIC) - start;
     if (waited > patience) return STILL_BUSY;
     if (waited < SPIN) continue;
+    if (waited < SPIN_ON_A_SPARE_CORE && core_is_spare(watch)) {
+      sched_yield();  // in case the thread that we wait for was put on our core
+      continue;
+    }
     int64_t nap = SPIN + waited / 16;
     nanosleep(&(struct timespec){.tv_nsec = nap < LONGEST_NAP ? nap : LONGEST_NAP}, NULL);
   }
   int64_t known = watch->newest;
-  watch->newest = newest_thread(watch->load_file);
+  watch->newest = read_load(watch->load_file).newest;
   return watch->newest && watch->newest == known ? SETTLED : SETTLED_BUT_THREADS_MAY_BE_NEW;
 }
