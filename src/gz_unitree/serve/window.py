@@ -72,6 +72,7 @@ class Window:
         # By way of the offscreen buffer, since only a copy between buffers scales to the window.
         whole, context = mujoco.MjrRect(0, 0, WIDTH, HEIGHT), self._renderer.context
         pixels = np.asarray(frame.transpose(Image.Transpose.FLIP_TOP_BOTTOM)).ravel()
+        mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, context)
         mujoco.mjr_rectangle(mujoco.MjrRect(0, 0, 1, 1), 0, 0, 0, 1)  # switches the depth test off
         mujoco.mjr_drawPixels(pixels, None, whole, context)
         mujoco.mjr_blitBuffer(
@@ -80,7 +81,7 @@ class Window:
         glfw.swap_buffers(self._window)
 
     def close(self) -> None:
-        self._renderer.context.free()
+        self._renderer.close()
         glfw.terminate()
 
     def _on_key(self, _window: Any, key: int, scancode: int, action: int, _modifiers: int) -> None:

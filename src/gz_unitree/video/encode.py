@@ -6,7 +6,9 @@ import os
 import shutil
 import subprocess
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import IO
 
 import ffmpeg
 import imageio_ffmpeg
@@ -38,7 +40,8 @@ def encode(frames: Iterable[Image.Image], path: Path) -> None:
         format="mp4",
         vcodec="libx264",
         pix_fmt="yuv420p",
-        preset="superfast",
+        preset="ultrafast",
+        x264opts="cabac=1:deblock=0,0",  # cheap, and the preset leaves them out
         crf=23,
         sws_flags="fast_bilinear",
         g=FPS,  # a key frame every second, for scrubbing
@@ -53,12 +56,11 @@ def encode(frames: Iterable[Image.Image], path: Path) -> None:
     with os.fdopen(os.memfd_create("ffmpeg"), "w+b") as log:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log)
         assert process.stdin
-        with contextlib.suppress(OSError):  # a longer pipe lets drawing and encoding overlap
+        with contextlib.suppress(OSError):  # a frame then takes 3 writes, not 43
             fcntl.fcntl(process.stdin, fcntl.F_SETPIPE_SZ, 2**20)
         try:
             with contextlib.suppress(BrokenPipeError), process.stdin as pipe:
-                for frame in frames:
-                    pipe.write(frame.tobytes())
+                _feed(frames, pipe)
         except BaseException:
             process.kill()
             raise
@@ -69,3 +71,13 @@ def encode(frames: Iterable[Image.Image], path: Path) -> None:
     # Some releases of ffmpeg exit 0 after a failed write.
     if status or any("Error" in line for line in said):
         raise RunError(f"ffmpeg {describe_exit(status)}" + (f": {said[0]}" if said else ""))
+
+
+def _feed(frames: Iterable[Image.Image], pipe: IO[bytes]) -> None:
+    """Each frame is written while the next is drawn."""
+    with ThreadPoolExecutor(1) as writer:
+        written = writer.submit(pipe.write, b"")
+        for frame in frames:
+            written.result()
+            written = writer.submit(pipe.write, frame.tobytes())
+        written.result()

@@ -53,7 +53,8 @@ class Renderer:
         self._scene.flags[mujoco.mjtRndFlag.mjRND_FOG] = 1
         self._scene.flags[mujoco.mjtRndFlag.mjRND_CULL_FACE] = 1
         self._camera, self._options = mujoco.MjvCamera(), mujoco.MjvOption()
-        self.context = mujoco.MjrContext(model, mujoco.mjtFontScale.mjFONTSCALE_50)
+        # Two, since software clears a whole buffer much faster than part of one.
+        self.context, self._fine_context = _context(model, fineness=1), _context(model, fineness=2)
 
     def draw(self, pose: Pose, view: View, loads: Loads) -> Image.Image:
         data, camera = self._data, self._camera
@@ -65,15 +66,22 @@ class Renderer:
         self._cast_shadows()
         camera.lookat, camera.distance = view.target, view.distance
         camera.azimuth, camera.elevation = view.azimuth, view.elevation
-        mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, self.context)
 
         self._fill_scene(loads, robot=False)
-        frame = self._render(_WHOLE, fineness=1)
+        whole = self._render(_WHOLE, self.context)
         left, top, right, bottom = patch = self._robot_patch()
-        if left < right and top < bottom:
-            self._fill_scene(loads, robot=True)
-            frame.paste(self._render(patch, fineness=2).reduce(2), patch)
+        if left >= right or top >= bottom:
+            return _picture(whole, self.context)
+        self._fill_scene(loads, robot=True)
+        # Before either is read, so that one is filled in on other cores while we work on the other.
+        fine = self._render(patch, self._fine_context)
+        frame = _picture(whole, self.context)
+        frame.paste(_picture(fine, self._fine_context).reduce(2), patch)
         return frame
+
+    def close(self) -> None:
+        self.context.free()
+        self._fine_context.free()
 
     def _cast_shadows(self) -> None:
         data = self._data
@@ -134,14 +142,26 @@ class Renderer:
         y = (HEIGHT / 2 - points @ eye.up * pixels).clip(0, HEIGHT)
         return math.floor(x.min()), math.floor(y.min()), math.ceil(x.max()), math.ceil(y.max())
 
-    def _render(self, box: Box, *, fineness: int) -> Image.Image:
+    def _render(self, box: Box, context: mujoco.MjrContext) -> mujoco.MjrRect:
         left, top, right, bottom = box
         for eye in self._scene.camera:
             pixel = 2 * eye.frustum_top / HEIGHT
             eye.frustum_center = ((left + right) / 2 - WIDTH / 2) * pixel
             eye.frustum_top, eye.frustum_bottom = (HEIGHT / 2 - top) * pixel, (HEIGHT / 2 - bottom) * pixel
-        size = ((right - left) * fineness, (bottom - top) * fineness)
-        viewport, pixels = mujoco.MjrRect(0, 0, *size), np.empty((size[1], size[0], 3), np.uint8)
-        mujoco.mjr_render(viewport, self._scene, self.context)
-        mujoco.mjr_readPixels(pixels, None, viewport, self.context)
-        return Image.frombytes("RGB", size, pixels.data, "raw", "RGB", 0, -1)  # OpenGL's rows go upwards
+        fineness = context.offWidth // WIDTH
+        viewport = mujoco.MjrRect(0, 0, (right - left) * fineness, (bottom - top) * fineness)
+        mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, context)
+        mujoco.mjr_render(viewport, self._scene, context)
+        return viewport
+
+
+def _context(model: mujoco.MjModel, *, fineness: int) -> mujoco.MjrContext:
+    model.vis.global_.offwidth, model.vis.global_.offheight = fineness * WIDTH, fineness * HEIGHT
+    return mujoco.MjrContext(model, mujoco.mjtFontScale.mjFONTSCALE_50)
+
+
+def _picture(viewport: mujoco.MjrRect, context: mujoco.MjrContext) -> Image.Image:
+    pixels = np.empty((viewport.height, viewport.width, 3), np.uint8)
+    mujoco.mjr_readPixels(pixels, None, viewport, context)
+    size = (viewport.width, viewport.height)
+    return Image.frombytes("RGB", size, pixels.data, "raw", "RGB", 0, -1)  # OpenGL's rows go upwards

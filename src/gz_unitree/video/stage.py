@@ -6,7 +6,6 @@ import numpy as np
 from gz_unitree.robots.description import Shape
 from gz_unitree.rotations import about_axis
 from gz_unitree.video.camera import FIELD_OF_VIEW
-from gz_unitree.video.frames import HEIGHT, WIDTH
 from gz_unitree.video.meshes import Looks, Part
 from gz_unitree.world.world import World
 
@@ -52,7 +51,6 @@ def _set_atmosphere(spec: mujoco.MjSpec) -> None:
     visual.map.fogstart, visual.map.fogend = 4, 21
     visual.rgba.fog = SKY
     visual.global_.fovy = FIELD_OF_VIEW
-    visual.global_.offwidth, visual.global_.offheight = 2 * WIDTH, 2 * HEIGHT
     visual.quality.offsamples = visual.quality.shadowsize = 0
     visual.quality.numslices, visual.quality.numstacks, visual.quality.numquads = 18, 8, 1
     visual.headlight.ambient, visual.headlight.diffuse = (0.38,) * 3, (0.3,) * 3
