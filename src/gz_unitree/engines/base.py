@@ -1,7 +1,7 @@
 """The seam between the episode and a physics engine."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,16 @@ class Engine(Protocol):
         """Run `steps` steps under one command. Returns a new array with a sample for each."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class RemoteEngine(Engine, Protocol):
+    """One in another process, which can work between the two halves of `advance`."""
+
+    def ask(self, steps: int, command: Floats, loads: Loads) -> None: ...
+
+    def answer(self, steps: int) -> Floats:
+        """The samples for the oldest `ask` that has had no answer."""
 
 
 def first_sample(robot: Robot) -> Floats:

@@ -67,8 +67,10 @@ class Lockstep:
             deadline = conductor.next_deadline()
             if self._on_wake and (deadline != NEVER or session.program_gone):
                 state_due = published_step * simulation.step_length + _LONGEST_STATE_GAP
-            now = min(deadline - zero, state_due, simulation.end)
-            simulation.advance_to(now)
+            next_wake = min(deadline - zero, simulation.end)
+            now = min(next_wake, state_due)
+            on_timers = session.bridge.decoder.received and not self._commands_from_callback
+            simulation.advance_to(now, quiet_until=next_wake if on_timers else now)
             self._check_nothing_moved()
             session.now = now
             conductor.move_to(zero + now)

@@ -6,13 +6,16 @@ import re
 import signal
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
+from gz_unitree.engines.base import Engine, RemoteEngine
 from gz_unitree.engines.registry import open_engine
 from gz_unitree.episode.endings import Stop, broke
 from gz_unitree.episode.job import JOB_FILE, Job, Status
 from gz_unitree.episode.lockstep import Lockstep
+from gz_unitree.episode.look_ahead import LookAhead
 from gz_unitree.episode.realtime import RealTime
 from gz_unitree.episode.recording import Recording
 from gz_unitree.episode.session import Session
@@ -64,8 +67,8 @@ class _Episode:
         self._tell = tell
 
     def run(self, clean_up: ExitStack) -> None:
-        request, world, scenario = self.job.request, self.job.world, self.job.request.scenario
-        engine = open_engine(request.engine, world, self._scratch)
+        world, scenario = self.job.world, self.job.request.scenario
+        engine = self._open_engine()
         clean_up.callback(engine.close)
         simulation = Simulation(scenario, world, engine, self.recording)
         bridge = Bridge(
@@ -85,6 +88,22 @@ class _Episode:
                 raise
             self.session.program.signal(signal.SIGKILL)
             self._attempt(simulation, bridge, (*self.job.interfaces, missing[1]), clean_up)
+
+    def _open_engine(self) -> Engine:
+        request = self.job.request
+        start = partial(open_engine, request.engine, self.job.world, self._scratch)
+        engine = start()
+        if (
+            request.realtime
+            or request.scenario.state_rate == "on-wake"
+            or not isinstance(engine, RemoteEngine)
+        ):
+            return engine
+        return LookAhead(engine, start, self._scratch / "journal", self._do_chores)
+
+    def _do_chores(self) -> None:
+        if self.session:
+            self.session.do_chores()
 
     def _attempt(
         self, simulation: Simulation, bridge: Bridge, interfaces: tuple[str, ...], clean_up: ExitStack

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from gz_unitree.engines.base import COMMAND_FIELDS, Engine, Floats, first_sample
+from gz_unitree.episode.look_ahead import LookAhead
 from gz_unitree.episode.recording import Recording
 from gz_unitree.policy.conductor import NEVER, SECOND
 from gz_unitree.protocol.states import Moment
@@ -45,13 +46,17 @@ class Simulation:
             command[_FIRST_SCALED:] *= self._strength
         self._delayed.append(((now + self._latency) // self.step_length, command))
 
-    def advance_to(self, now: int) -> None:
+    def advance_to(self, now: int, quiet_until: int = 0) -> None:
+        """`quiet_until` is when the next command is expected. It affects only the speed."""
         moment, goal = self.moment, now // self.step_length
         while moment.step < goal:
             while self._delayed and self._delayed[0][0] <= moment.step:
                 self._command = self._delayed.popleft()[1]
             next_phase = self._phases[0].start if self._phases else NEVER
-            stop = min(goal, next_phase, self._delayed[0][0] if self._delayed else NEVER)
+            next_change = min(next_phase, self._delayed[0][0] if self._delayed else NEVER)
+            stop = min(goal, next_change)
+            if isinstance(self._engine, LookAhead):
+                self._engine.steady_until = min(quiet_until // self.step_length, next_change)
             samples = self._engine.advance(stop - moment.step, self._command, self._phase.loads)
             self._recording.samples.append(samples)
             moment.before = samples[-2] if len(samples) > 1 else moment.sample

@@ -37,7 +37,7 @@ class Program:
     def __init__(
         self, command: Sequence[str], folder: str, environment: Mapping[str, str], typed: str, log: ProgramLog
     ) -> None:
-        self._not_its = set(tasks.children(os.getpid()))  # the engine's
+        self._not_its = set(tasks.children(os.getpid()))  # what is left of an earlier attempt
         # Its input stays open, as a terminal would: an end of file crashes input().
         keyboard, self._keys = os.pipe()
         os.write(self._keys, typed.encode())
@@ -62,7 +62,8 @@ class Program:
 
     def processes(self) -> list[int]:
         self.status()
-        roots = set(tasks.children(os.getpid())) - self._not_its
+        # The engine's processes stay in our session, and the program's cannot join it.
+        roots = {pid for pid in tasks.children(os.getpid()) if os.getsid(pid) != os.getsid(0)} - self._not_its
         for orphan in roots - {self._process.pid}:
             with contextlib.suppress(ChildProcessError):
                 if os.waitpid(orphan, os.WNOHANG)[0]:

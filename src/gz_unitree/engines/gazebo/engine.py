@@ -62,9 +62,15 @@ class GazeboEngine:
             batches = (min(left, self._most_steps) for left in range(steps, 0, -self._most_steps))
             samples = [self.advance(batch, command, loads) for batch in batches]
             return np.concatenate([np.empty((0, self._width)), *samples])
+        self.ask(steps, command, loads)
+        return self.answer(steps)
+
+    def ask(self, steps: int, command: Floats, loads: Loads) -> None:
         self._session.send(
             _REQUEST.pack(steps, loads.gantry, *loads.push) + np.asarray(command, float).tobytes()
         )
+
+    def answer(self, steps: int) -> Floats:
         reply = self._session.receive(_REPLY_HEADER + steps * self._width, BATCH_SECONDS, "a physics step")
         self._steps += steps
         self._header = reply[:_REPLY_HEADER]

@@ -108,7 +108,7 @@ class Session:
             _end(process)
 
     def send(self, values: bytes) -> None:
-        """Never blocks, as each message is small and is answered before the next."""
+        """Never blocks, as the messages are small and only a few await their answers."""
         with contextlib.suppress(OSError):  # the next receive finds the cause
             self._socket.sendall(values, socket.MSG_NOSIGNAL)
 
