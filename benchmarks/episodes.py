@@ -30,11 +30,14 @@ def episodes(bench: Bench) -> Iterator[Row]:
     def quickest(command: list[str], **settings: Any) -> float:
         return min(bench.episode(command, **settings)[0].wall_seconds for _ in range(REPEATS))
 
-    yield against_real_time("MuJoCo, Python SDK, 500 states a second", quickest(SDK_WALKER), 1.8)
     yield against_real_time(
-        "MuJoCo, light C++ client, on-wake", quickest(bench.cpp_walker, state_rate="on-wake"), 20
+        "mujoco, light C++ client, on-wake", quickest(bench.cpp_walker, state_rate="on-wake"), 20
     )
     for engine in bench.engines:
+        seconds = quickest(SDK_WALKER, engine=engine)
+        yield against_real_time(
+            f"{engine}, Python SDK, 500 states a second", seconds, 1.8 if engine == "mujoco" else 1
+        )
         trials = [_on_wake(*bench.episode(SDK_WALKER, engine, state_rate="on-wake")) for _ in range(REPEATS)]
         wall, program, physics, plugin = (min(column) for column in zip(*trials, strict=True))
         yield against_real_time(f"{engine}, Python SDK, on-wake", wall, 5 if engine == "mujoco" else 2)
