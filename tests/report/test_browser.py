@@ -61,6 +61,7 @@ def test_one_scrubber_moves_the_videos_and_the_plots(page):
     assert page.evaluate(TIMES) == pytest.approx([0.5, 0.5], abs=0.02)
 
     page.click("#play")
-    page.wait_for_function("document.getElementById('clock').textContent === '2.00 s'")
+    # Not on the clock: it is rounded, so it can read 2.00 s a frame before the end.
+    page.wait_for_function("document.getElementById('play').textContent === 'Play'")
+    assert page.inner_text("#clock") == "2.00 s"
     assert page.evaluate(TIMES) == pytest.approx([2, 2], abs=0.05)
-    assert page.inner_text("#play") == "Play"
