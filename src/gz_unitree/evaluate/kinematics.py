@@ -42,7 +42,7 @@ class Frame:
     velocity: Floats  # of its origin
     spin: Floats
 
-    def turned(self, vector: Vector) -> Floats:
+    def turned(self, vector: Vector | Floats) -> Floats:
         return np.asarray(self.rotation.reshape(-1, 3) @ np.asarray(vector)).reshape(-1, 3)
 
     def placed(self, points: Floats) -> Floats:
