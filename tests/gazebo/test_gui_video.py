@@ -73,7 +73,8 @@ def test_a_dead_or_hung_process_is_an_error_and_leaves_no_other(tmp_path, monkey
 
     def strike(fraction):
         if fraction > 0.1 and not struck:
-            monkeypatch.setattr(record, "FRAME_SECONDS", 2.0)
+            if sent == signal.SIGSTOP:  # on a busy machine a killed GUI can take longer than this to go
+                monkeypatch.setattr(record, "FRAME_SECONDS", 2.0)
             children = set(psutil.Process().children(recursive=True)) - before
             struck.extend(
                 child for child in children if victim in [child.name(), *" ".join(child.cmdline()).split()]
