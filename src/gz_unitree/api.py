@@ -1,7 +1,6 @@
 """`gz-unitree run` as a function."""
 
 import os
-import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from gz_unitree.errors import InputError
 from gz_unitree.plan import make_plan
 from gz_unitree.report.model import Report
 from gz_unitree.runner import run_plan
+from gz_unitree.temporary import TemporaryFolder
 
 StrPath = str | os.PathLike[str]
 
@@ -45,5 +45,5 @@ def run(
     )
     if out is not None:
         return run_plan(plan, Path(out), video=video, verify=verify)
-    with tempfile.TemporaryDirectory(prefix="gz-unitree-") as discarded:
-        return run_plan(plan, Path(discarded), video=False, verify=verify)
+    with TemporaryFolder() as discarded:
+        return run_plan(plan, discarded, video=False, verify=verify)

@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +16,7 @@ from gz_unitree.episode.supervisor import TRAJECTORY_FILE, run_episode
 from gz_unitree.errors import RunError
 from gz_unitree.protocol import cyclone
 from gz_unitree.scenario.model import Scenario
+from gz_unitree.temporary import TemporaryFolder
 from gz_unitree.video.encode import find_ffmpeg
 from gz_unitree.video.make import make_video
 
@@ -52,14 +52,14 @@ def _trial(engine: str, folder: Path) -> str:
 
 
 def _engine(engine: str) -> str:
-    with tempfile.TemporaryDirectory(prefix="gz-unitree-") as folder:
-        return _trial(engine, Path(folder))
+    with TemporaryFolder() as folder:
+        return _trial(engine, folder)
 
 
 def _offscreen_video() -> str:
-    with tempfile.TemporaryDirectory(prefix="gz-unitree-") as name:
-        folder = Path(name)
-        run_episode(Request(scenario=Scenario(), engine="mujoco", command=("true",), folder=name), folder)
+    with TemporaryFolder() as folder:
+        request = Request(scenario=Scenario(), engine="mujoco", command=("true",), folder=str(folder))
+        run_episode(request, folder)
         video = make_video(folder / TRAJECTORY_FILE, folder / "video.mp4")
     if not video.file:
         raise RunError(video.note)

@@ -1,14 +1,13 @@
-"""Runs one command and outlives whoever asked for it, to end its descendants and remove its scratch folder.
+"""Runs one command and outlives whoever asked for it, to end its descendants.
 
 Started as a script by `processes.Keeper`, so it imports nothing but the standard library.
-Arguments: LIFELINE_FD SCRATCH PASSED_FDS COMMAND...
+Arguments: LIFELINE_FD PASSED_FDS COMMAND...
 """
 
 import contextlib
 import ctypes
 import os
 import select
-import shutil
 import signal
 import subprocess
 import sys
@@ -75,18 +74,17 @@ def _run(command: list[str], passed: list[int], lifeline: int) -> int:
 
 
 def _main() -> None:
-    lifeline, scratch = int(sys.argv[1]), sys.argv[2]
+    lifeline = int(sys.argv[1])
     adopt_orphans()
     try:
-        status = _run(sys.argv[4:], [int(text) for text in sys.argv[3].split()], lifeline)
+        status = _run(sys.argv[3:], [int(text) for text in sys.argv[2].split()], lifeline)
         _end_descendants()
         with contextlib.suppress(OSError):
             os.write(lifeline, str(status).encode())
-            while os.read(lifeline, 64):  # the owner may still be reading the scratch folder
+            while os.read(lifeline, 64):  # closing with a byte unread would reset the socket
                 pass
     finally:
         _end_descendants()
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 if __name__ == "__main__":

@@ -2,18 +2,16 @@
 
 import contextlib
 import os
-import shutil
 import signal
 import socket
 import subprocess
 import sys
-import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Self
 
 from gz_unitree import keeper
-from gz_unitree.errors import RunError
+from gz_unitree.temporary import TemporaryFolder
 
 _CLEAN_UP_SECONDS = 30.0
 
@@ -22,10 +20,8 @@ class Keeper:
     """A scratch folder and one command. After the block both are gone, with all that it started."""
 
     def __init__(self) -> None:
-        try:
-            self.scratch = Path(tempfile.mkdtemp(prefix="gz-unitree-"))
-        except OSError as error:
-            raise RunError(f"cannot make a temporary folder: {error}") from error
+        self._folder = TemporaryFolder()
+        self.scratch = self._folder.path
         self._lifeline, self._far_end = socket.socketpair()
         self._process: subprocess.Popen[bytes] | None = None
         self._status: int | None = None
@@ -40,7 +36,7 @@ class Keeper:
     ) -> None:
         """Start it in a session of its own, out of Ctrl-C's reach. `log` takes both of its outputs."""
         lifeline = self._far_end.fileno()
-        arguments = [str(lifeline), self.scratch, " ".join(map(str, pass_fds)), *command]
+        arguments = [str(lifeline), " ".join(map(str, pass_fds)), *command]
         with self._far_end:
             self._process = subprocess.Popen(
                 [sys.executable, "-I", "-S", keeper.__file__, *arguments],
@@ -48,7 +44,7 @@ class Keeper:
                 stdin=subprocess.DEVNULL,
                 stdout=log or subprocess.DEVNULL,
                 stderr=subprocess.STDOUT,
-                pass_fds=[lifeline, *pass_fds],
+                pass_fds=[lifeline, self._folder.claim, *pass_fds],
                 start_new_session=True,
             )
 
@@ -79,7 +75,7 @@ class Keeper:
         if self._process:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(_CLEAN_UP_SECONDS)
-        shutil.rmtree(self.scratch, ignore_errors=True)
+        self._folder.remove()
 
 
 def our_module(name: str, *arguments: str | Path) -> list[str]:

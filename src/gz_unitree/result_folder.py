@@ -4,13 +4,13 @@ import errno
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gz_unitree import result_swap
 from gz_unitree.errors import InputError, RunError
+from gz_unitree.temporary import unused_name
 
 DEFAULT_FOLDER = Path("gz-unitree-results")
 
@@ -18,7 +18,9 @@ DEFAULT_FOLDER = Path("gz-unitree-results")
 @contextmanager
 def result_folder(out: Path) -> Iterator[Path]:
     """Yields an empty folder. Its files replace the result in `out` if the block ends with no exception."""
-    staging = _staging_in(out)
+    _check(out)
+    staging = out.absolute() / unused_name(".unfinished-")
+    # Before the staging folder, which the swapper removes if this process is killed.
     swapper = subprocess.Popen(
         [sys.executable, "-I", "-S", result_swap.__file__, out.absolute(), staging],
         stdin=subprocess.PIPE,
@@ -27,6 +29,7 @@ def result_folder(out: Path) -> Iterator[Path]:
         start_new_session=True,
     )
     try:
+        _make(out, staging)
         yield staging
     except BaseException:
         swapper.communicate()
@@ -36,7 +39,7 @@ def result_folder(out: Path) -> Iterator[Path]:
         raise RunError(f"{out}: the result cannot be written: {complaint}")
 
 
-def _staging_in(out: Path) -> Path:
+def _check(out: Path) -> None:
     if os.path.lexists(out) and not out.is_dir():
         raise InputError(f"--out {out}: is a file, not a folder")
     if not result_swap.earlier_result(out):
@@ -45,9 +48,11 @@ def _staging_in(out: Path) -> Path:
                 raise InputError(
                     f"--out {out}: holds a {name} that is no result of ours. Choose another folder"
                 )
+
+
+def _make(out: Path, staging: Path) -> None:
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out)).absolute()
+        staging.mkdir(mode=0o700, parents=True)
     except OSError as error:
         kind = RunError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
         raise kind(f"--out {out}: cannot be written: {error.strerror}") from error

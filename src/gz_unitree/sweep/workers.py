@@ -4,7 +4,6 @@ import contextlib
 import importlib.util
 import json
 import os
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -17,9 +16,9 @@ from gz_unitree.episode.request import Request
 from gz_unitree.episode.supervisor import run_episode
 from gz_unitree.errors import GzUnitreeError, InputError, RunError
 from gz_unitree.evaluate.judge import judge
-from gz_unitree.processes import Keeper
 from gz_unitree.report.model import RunResult
 from gz_unitree.sweep.program import program_files
+from gz_unitree.temporary import TemporaryFolder
 
 CONNECT_SECONDS = 30.0
 WORKER_SECONDS = 3600.0  # with no worker at all: a batch queue can be slow
@@ -79,7 +78,7 @@ def _connected(address: str, jobs: int | None) -> Iterator[Any]:
             }
             options |= {"dashboard_address": "127.0.0.1:0", "memory_limit": None}
             stack.enter_context(
-                dask.config.set({"temporary-directory": str(stack.enter_context(Keeper()).scratch)})
+                dask.config.set({"temporary-directory": str(stack.enter_context(TemporaryFolder()))})
             )
         else:
             options = {"address": _scheduler_address(address)}
@@ -121,9 +120,9 @@ def _run_there(fields: dict[str, Any], code: str) -> tuple[dict[str, Any], dict[
     """On a worker. The files travel with the result, so the result folder need not be shared."""
     request = Request.model_validate(fields)
     _require_program(request.folder, request.command, code)
-    with tempfile.TemporaryDirectory(prefix="gz-unitree-") as scratch:
-        result = judge(run_episode(request, Path(scratch)))
-        return result.model_dump(), {path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+    with TemporaryFolder() as scratch:
+        result = judge(run_episode(request, scratch))
+        return result.model_dump(), {path.name: path.read_bytes() for path in scratch.iterdir()}
 
 
 @cache
