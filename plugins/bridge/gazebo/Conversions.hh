@@ -1,5 +1,7 @@
 #pragma once
 
+#include <gz/msgs/vector3d.pb.h>
+
 #include <Eigen/Geometry>
 #include <gz/math/Matrix3.hh>
 #include <gz/math/Quaternion.hh>
@@ -9,6 +11,8 @@
 namespace gz_unitree {
 
 inline Vector3 ToEigen(const gz::math::Vector3d& vector) { return {vector.X(), vector.Y(), vector.Z()}; }
+
+inline Vector3 ToEigen(const gz::msgs::Vector3d& vector) { return {vector.x(), vector.y(), vector.z()}; }
 
 inline Matrix3 ToEigen(const gz::math::Quaterniond& rotation) {
   return Eigen::Quaterniond(rotation.W(), rotation.X(), rotation.Y(), rotation.Z()).normalized().matrix();

@@ -29,8 +29,14 @@ namespace components = gz::sim::components;
 
 namespace {
 
-/// Bullet-Featherstone divides contact impulses by the default step, whatever the world's is.
-constexpr double kBulletContactStep = 0.001;
+/// The force along a contact's normal, N, from what Bullet-Featherstone calls its force.
+double BulletNormalForce(const Vector3& force, const Vector3& normal, double step) {
+  // Before gz-physics 7.7, 8.4 and 9.2, each of the three components is the whole impulse.
+  if (force.x() == force.y() && force.y() == force.z()) return std::abs(force.x()) / step;
+  // Later ones divide the impulse by the default step, whatever the world's is.
+  constexpr double kDefaultStep = 0.001;
+  return std::abs(force.dot(normal)) * kDefaultStep / step;
+}
 
 template <typename Component>
 auto* DataOf(gz::sim::Entity entity, gz::sim::EntityComponentManager& ecm) {
@@ -143,13 +149,13 @@ bool Physics::Read(double step, State& state) const {
   if (bullet_) base.velocity -= base.spin.cross(base.rotation * baseInertia_.position);
 
   std::fill(state.footForce.begin(), state.footForce.end(), 0.0);
-  const double scale = bullet_ ? kBulletContactStep / step : 1;
   for (const ContactPort& port : contacts_) {
     for (const gz::msgs::Contact& contact : port.contacts->contact()) {
       for (int i = 0; i < std::min(contact.wrench_size(), contact.normal_size()); ++i) {
-        const auto &force = contact.wrench(i).body_1_wrench().force(), &normal = contact.normal(i);
+        const Vector3 force = ToEigen(contact.wrench(i).body_1_wrench().force());
+        const Vector3 normal = ToEigen(contact.normal(i));
         state.footForce[port.foot] +=
-            scale * std::abs(force.x() * normal.x() + force.y() * normal.y() + force.z() * normal.z());
+            bullet_ ? BulletNormalForce(force, normal, step) : std::abs(force.dot(normal));
       }
     }
   }
