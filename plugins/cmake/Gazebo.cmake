@@ -6,6 +6,16 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
+# A Gazebo in a prefix of its own, as from conda-forge, has its libraries there, where pkg-config does not look.
+find_program(GZ_UNITREE_GZ gz)
+if(GZ_UNITREE_GZ)
+  get_filename_component(_gz "${GZ_UNITREE_GZ}" REALPATH)
+  get_filename_component(_prefix "${_gz}/../.." ABSOLUTE)
+  if(NOT _prefix IN_LIST CMAKE_SYSTEM_PREFIX_PATH)
+    set(ENV{CMAKE_PREFIX_PATH} "$ENV{CMAKE_PREFIX_PATH}:${_prefix}")
+  endif()
+endif()
+
 # Finds gz-sim with the given components. Its packages and targets carry the major version in their
 # names up to gz-sim 9 (Ionic) and not from 10 (Jetty) on. Sets GZ_SIM, the name that was found.
 macro(gz_unitree_find_gazebo)

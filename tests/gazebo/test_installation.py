@@ -65,9 +65,11 @@ def test_a_failed_build_shows_its_cause_and_keeps_the_last_good_one(install):
     build_folder().mkdir(parents=True)
     for file in (BRIDGE, RECORDER):
         (build_folder() / file).write_text("good")
-    install("cmake", "echo No CycloneDDS here >&2; exit 1")
+    install(
+        "cmake", "echo -- Found Threads; echo -- No libswscale here; echo A package is missing >&2; exit 1"
+    )
     build_plugins()  # they are built, so cmake is not asked
-    with pytest.raises(RunError, match="configuring the plugins failed:\nNo CycloneDDS here"):
+    with pytest.raises(RunError, match="the plugins failed:\n-- No libswscale here\nA package is missing\n"):
         build_plugins(force=True)
     assert {path.name: path.read_text() for path in build_folder().iterdir()} == {
         BRIDGE: "good",

@@ -1,8 +1,8 @@
 """Compiles the plugins for the Gazebo that is installed."""
 
 import os
+import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -10,12 +10,15 @@ from pathlib import Path
 
 from gz_unitree.engines.gazebo.installation import ROBOT_DATA, gazebo_version, plugin_sources
 from gz_unitree.errors import RunError
+from gz_unitree.processes import Keeper
+from gz_unitree.temporary import TemporaryFolder
 
 _PACKAGES = (
     "cmake g++ make pkg-config libgz-sim{major}-dev cyclonedds-dev cyclonedds-tools "
     "libavformat-dev libswscale-dev"
 )
 _MOST_JOBS = 3  # there are no more large files than that
+_GOOD_NEWS = re.compile(r"-- +(Found|Searching for|Detecting|Performing|Check|Looking for(?!.*not found))|$")
 
 
 def compile_plugins(folder: Path, say: Callable[[str], None]) -> None:
@@ -26,11 +29,8 @@ def compile_plugins(folder: Path, say: Callable[[str], None]) -> None:
         raise RunError(f"cmake is not on the PATH. {advice}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        # Staged beside their place, the plugins arrive whole, and a Gazebo that has the old ones keeps them.
-        with (
-            tempfile.TemporaryDirectory(prefix=".staged-", dir=folder) as staged,
-            tempfile.TemporaryDirectory(prefix="gz-unitree-") as build,
-        ):
+        with TemporaryFolder() as scratch:
+            build = str(scratch / "build")
             options = {
                 "GZ_UNITREE_SIM_VERSION": major,
                 "GZ_UNITREE_ROBOTS": ROBOT_DATA,
@@ -43,21 +43,28 @@ def compile_plugins(folder: Path, say: Callable[[str], None]) -> None:
                     *(f"-D{name}={value}" for name, value in options.items()),
                 ],
                 "Compiling": ["--build", build, "--parallel", str(jobs)],
-                "Installing": ["--install", build, "--prefix", staged, "--strip"],
+                "Installing": ["--install", build, "--prefix", str(scratch), "--strip"],
             }
             for stage, arguments in stages.items():
                 say(stage)
                 _cmake(stage, arguments, advice)
-            for plugin in Path(staged, "lib", "gz-unitree").iterdir():
-                plugin.replace(folder / plugin.name)
+            # Staged beside their place, the plugins arrive whole, and a Gazebo that has the old ones keeps them.
+            with tempfile.TemporaryDirectory(prefix=".staged-", dir=folder) as staged:
+                plugins = [shutil.copy(built, staged) for built in (scratch / "lib" / "gz-unitree").iterdir()]
+                for plugin in map(Path, plugins):
+                    plugin.replace(folder / plugin.name)
     except OSError as error:
         raise RunError(f"cannot build the plugins in {folder}: {error}") from error
 
 
 def _cmake(stage: str, arguments: list[str], advice: str) -> None:
-    done = subprocess.run(
-        ["cmake", *arguments], stdin=subprocess.DEVNULL, capture_output=True, errors="replace", check=False
-    )
-    if done.returncode:
-        said = "\n".join((done.stderr or done.stdout).strip().splitlines()[-40:])
-        raise RunError(f"{stage.lower()} the plugins failed:\n{said}\n{advice}")
+    """Both outputs are kept: CMake names a library that pkg-config lacks only among its progress lines."""
+    with Keeper() as keeper, (keeper.scratch / "log").open("w+b") as log:
+        keeper.start(["cmake", *arguments], env=os.environ | {"TMPDIR": str(keeper.scratch)}, log=log)
+        while (status := keeper.wait(1)) is None:
+            pass
+        if status:
+            log.seek(0)
+            lines = log.read().decode(errors="replace").strip().splitlines()
+            said = "\n".join([line for line in lines if not _GOOD_NEWS.match(line)][-40:])
+            raise RunError(f"{stage.lower()} the plugins failed:\n{said}\n{advice}")
