@@ -16,6 +16,7 @@
 #include <gz/sim/gui/GuiSystem.hh>
 #include <gz/transport/Node.hh>
 #include <mutex>
+#include <utility>
 
 #include "Recording.hh"
 #include "Replay.hh"
@@ -74,10 +75,12 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
       replay_->Run(*scene, [this](gz::rendering::Camera& camera, auto time) { Film(camera, time); });
       return;
     }
+    // The scene is brought up to date after each drawing, so a picture shows the time of the one before.
+    const std::chrono::nanoseconds shown = std::exchange(sceneTime_, simTime_.load());
     for (unsigned i = 0; i < scene->SensorCount(); ++i) {
       const auto camera = std::dynamic_pointer_cast<gz::rendering::Camera>(scene->SensorByIndex(i));
       if (camera && camera->HasUserData("user-camera")) {
-        Film(*camera, useSimTime_ ? simTime_.load() : std::chrono::steady_clock::now().time_since_epoch());
+        Film(*camera, useSimTime_ ? shown : std::chrono::steady_clock::now().time_since_epoch());
         return;
       }
     }
@@ -156,6 +159,7 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
   Quality quality_;
   std::optional<Replay> replay_;
   std::atomic<std::chrono::nanoseconds> simTime_{std::chrono::nanoseconds(0)};
+  std::chrono::nanoseconds sceneTime_{0};
   std::atomic<bool> running_ = false;
   gz::rendering::Image image_;
 

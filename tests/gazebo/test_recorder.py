@@ -7,6 +7,7 @@ import imageio_ffmpeg
 import numpy as np
 import pytest
 from gazebo.by_hand import Gazebo, in_private_network
+from support.runs import wait_for
 
 from gz_unitree.engines.gazebo.sdf import add, add_system
 from gz_unitree.video.gazebo.display import start_display
@@ -48,6 +49,7 @@ def film_the_ball(scratch):
         gazebo.simulate(falling_ball())
         start_display(gazebo)
         gazebo.start("the GUI", ["gz", "sim", "-g", "-v", "3"])
+        gazebo.start("a listener", ["stdbuf", "-oL", "gz", "topic", "-e", "-t", "/gui/record_video/stats"])
 
         def call(action, data):
             return gazebo.call(f"/gui/record_video/{action}", "StringMsg", f'data: "{data}"')
@@ -60,7 +62,7 @@ def film_the_ball(scratch):
         }
         gazebo.run(["gz", "topic", "-l"], 30, "time to pass on the clock alone")
         gazebo.control(f"pause: true, multi_step: {STEPS}")
-        gazebo.run(["gz", "topic", "-e", "-n", "15", "-t", "/world/own/stats"], 30, "the steps")
+        wait_for(lambda: f"\nsec: {STEPS // 100}\n" in gazebo.log)
         answers["stop into no folder"] = call("stop", f"{scratch}/nowhere/ball.mp4")
         answers["stop to a URL"] = call("stop", (Path(scratch) / "the ball é").as_uri())
         reader = imageio_ffmpeg.read_frames(f"{scratch}/the ball é.mp4")  # at once: it must be complete
