@@ -6,7 +6,9 @@ import subprocess
 
 import psutil
 import pytest
-from support.runs import finished, leftovers, processes_of, wait_for
+from support.runs import finished, having_loaded, leftovers, processes_of, wait_for
+
+from gz_unitree.engines.gazebo.installation import BRIDGE
 
 # It says so once the harness has had time to put some of the trajectory on disk.
 UNDER_WAY = """
@@ -65,9 +67,8 @@ def test_a_killed_simulator_is_no_verdict_on_the_policy(fault):
 @pytest.mark.gazebo
 def test_a_killed_gazebo_is_no_verdict_on_the_policy(fault):
     fault.start(UNDER_WAY, *LONG, engine="gazebo-dart")
-    for child in simulator_of(fault).children():
-        if "gz sim" in " ".join(child.cmdline()):
-            child.kill()
+    (server,) = having_loaded(BRIDGE, simulator_of(fault).children())
+    server.kill()
     assert fault.ends(3, "simulator_failed", "Gazebo").sim_seconds > 0.2
 
 

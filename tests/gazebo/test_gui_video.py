@@ -7,7 +7,9 @@ import numpy as np
 import psutil
 import pytest
 from evaluate.simulated import collapse, with_episode
+from support.runs import having_loaded
 
+from gz_unitree.engines.gazebo.installation import RECORDER
 from gz_unitree.errors import RunError
 from gz_unitree.video.frames import FPS, HEIGHT, WIDTH
 from gz_unitree.video.gazebo import record
@@ -61,8 +63,8 @@ def test_without_xvfb_the_offscreen_renderer_takes_over_and_says_why(tmp_path, m
     ("victim", "sent", "cause"),
     [
         ("Xvfb", signal.SIGKILL, "Xvfb was killed by SIGKILL"),
-        ("-g", signal.SIGKILL, "GUI was killed by SIGKILL"),
-        ("-g", signal.SIGSTOP, "hung: we waited 2 s for a frame"),
+        (RECORDER, signal.SIGKILL, "GUI (was killed by SIGKILL|exited)"),
+        (RECORDER, signal.SIGSTOP, "hung: we waited 2 s for a frame"),
     ],
 )
 def test_a_dead_or_hung_process_is_an_error_and_leaves_no_other(tmp_path, monkeypatch, victim, sent, cause):
@@ -77,7 +79,7 @@ def test_a_dead_or_hung_process_is_an_error_and_leaves_no_other(tmp_path, monkey
                 monkeypatch.setattr(record, "FRAME_SECONDS", 2.0)
             children = set(psutil.Process().children(recursive=True)) - before
             struck.extend(
-                child for child in children if victim in [child.name(), *" ".join(child.cmdline()).split()]
+                [child for child in children if child.name() == victim] or having_loaded(victim, children)
             )
             struck[0].send_signal(sent)
 

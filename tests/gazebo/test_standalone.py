@@ -41,15 +41,25 @@ def add_robot(world, robot, name, place, /, *, hung=True, **parameters):
     return model
 
 
-def empty_world(physics):
+def empty_world(physics, speed=1):
     world = world_element(world_of("go2"), physics)
     world.remove(world[-1])
-    world.find("physics/real_time_factor").text = "1"
+    world.find("physics/real_time_factor").text = str(speed)
     return world
 
 
+def repeat(asking, until):
+    """The first answer whose states satisfy `until`, or else the last. States can be long under way."""
+    for _ in range(20):
+        if until((answer := asking())["states"]):
+            break
+    return answer
+
+
 def one_h1_2(scratch, physics, cyclone):
-    world = empty_world(physics)
+    world = empty_world(
+        physics, speed=0.25
+    )  # on a busy machine a Python client lags behind 500 states a second
     model = add_robot(world, "h1_2", "robot", 0)
     model.find("joint[@name='left_elbow_joint']").set("name", "left_elbow_pitch_joint")  # the other spelling
     turn = {WAIST: {"q": 0.5, "kp": 300, "kd": 25}, LEFT_ELBOW: {"q": 0.3, "kp": 100, "kd": 4}}
@@ -57,22 +67,24 @@ def one_h1_2(scratch, physics, cyclone):
         gazebo.simulate(world, "-r")
         seen = {"start": ask(ms=100, check_mode=True), "turn": ask(ms=800, motors=turn)}
         remote = "buttons: [0, 0, 1, 0, 0, 0, 0, 0, 1], axes: [0.25, 0.5, -0.75, 7]"
-        for _ in range(5):  # `gz topic` publishes once, whether or not it has found us yet
+
+        def press():  # `gz topic` publishes once, whether or not it has found us yet
             gazebo.run(
                 ["gz", "topic", "-t", "/model/robot/remote", "-m", "gz.msgs.Joy", "-p", remote], 30, "it"
             )
-            seen["remote"] = ask(ms=50)
-            if any(seen["remote"]["states"][-1]["remote"][2:]):
-                break
+            return ask(ms=50)
+
+        seen["remote"] = repeat(press, until=lambda states: any(states[-1]["remote"][2:]))
         seen["not a number"] = ask(ms=200, motors={WAIST: {"q": float("nan")}})
         gazebo.control("pause: true")
-        ask(ms=10**6, patience=0.3)
-        seen["paused"] = ask(ms=1, patience=0.3)
+        seen["paused"] = repeat(lambda: ask(ms=10**6, patience=1), until=lambda states: not states)
         gazebo.control("pause: false")
         seen["resumed"] = ask(ms=100)
         gazebo.control("reset: {all: true}")
-        ask(ms=10**6, patience=0.3)
-        seen["reset"] = ask(ms=100)
+        before = seen["resumed"]["states"][0]["tick"]
+        seen["reset"] = repeat(
+            lambda: ask(ms=100, patience=1), until=lambda states: states and states[0]["tick"] < before
+        )
         seen["turn back"] = ask(ms=600, motors={WAIST: {"q": -0.3}})
         return {**seen, "log": gazebo.log}
 

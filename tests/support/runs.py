@@ -116,6 +116,11 @@ def processes_of(folder):
     ]
 
 
+def having_loaded(library, processes):
+    """Our plugins tell Gazebo's processes apart, whose names and parents differ between releases."""
+    return [one for one in processes if any(Path(part.path).name == library for part in one.memory_maps())]
+
+
 def leftovers(folder):
     return [*processes_of(folder), *(folder / "tmp").iterdir(), *folder.rglob(".unfinished-*")]
 

@@ -48,7 +48,7 @@ def compile_plugins(folder: Path, say: Callable[[str], None]) -> None:
             for stage, arguments in stages.items():
                 say(stage)
                 _cmake(stage, arguments, advice)
-            # Staged beside their place, the plugins arrive whole, and a Gazebo that has the old ones keeps them.
+            # Staged beside their place, the plugins arrive whole, and a running Gazebo keeps the old ones.
             with tempfile.TemporaryDirectory(prefix=".staged-", dir=folder) as staged:
                 plugins = [shutil.copy(built, staged) for built in (scratch / "lib" / "gz-unitree").iterdir()]
                 for plugin in map(Path, plugins):
