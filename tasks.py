@@ -1,8 +1,12 @@
 """The project's tasks. `./scripts/dev TASK` sets up the environment and runs one."""
 
 import shlex
+import shutil
+import sys
+from pathlib import Path
 
 from invoke.context import Context
+from invoke.exceptions import Exit
 from invoke.tasks import task
 
 _COMPILE = "uv pip compile -q --universal --python-version 3.11 --generate-hashes --no-header --no-annotate"
@@ -12,6 +16,23 @@ _COMPILE = "uv pip compile -q --universal --python-version 3.11 --generate-hashe
 def demo(context: Context) -> None:
     """Run the example controller in every engine that is installed."""
     context.run("gz-unitree demo", pty=True)
+
+
+@task
+def gazebo(context: Context) -> None:
+    """Install Gazebo Harmonic from conda-forge into .venv (3 GB), for the other tasks to use."""
+    prefix = Path(sys.prefix, "gazebo")
+    if not (gz := Path(sys.prefix, "bin", "gz")).exists():
+        if not (manager := next(filter(shutil.which, ("micromamba", "mamba", "conda")), None)):
+            raise Exit("This needs micromamba, mamba or conda. docs/gazebo.md has other ways to Gazebo.", 2)
+        shutil.rmtree(prefix, ignore_errors=True)  # what an interrupted installation left
+        options = ["--yes", "--quiet", "--prefix", str(prefix), "--override-channels", "-c", "conda-forge"]
+        context.run(shlex.join([manager, "create", *options, "libgz-sim8"]), in_stream=False)
+        # Only `gz` and its interpreter join the PATH: the prefix also has a Python and an ffmpeg.
+        for link in (gz.with_name("ruby"), gz):
+            link.unlink(missing_ok=True)
+            link.symlink_to(prefix / "bin" / link.name)
+    context.run("gz-unitree build-plugins")
 
 
 @task(help={"only": "Arguments for pytest, such as a folder or '-k NAME'."})
