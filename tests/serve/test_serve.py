@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import threading
@@ -131,6 +130,8 @@ def test_the_window_shows_the_robot_and_its_keys_work(start):
 def test_without_a_display_it_runs_on_and_a_dead_simulator_is_named(start):
     server, said = serve(start, DISPLAY="", WAYLAND_DISPLAY="absent")
     assert "No window" in said
-    psutil.Process(server.pid).children()[0].children()[0].send_signal(signal.SIGKILL)
+    descendants = psutil.Process(server.pid).children(recursive=True)
+    (simulator,) = (one for one in descendants if one.cmdline()[2:4] == ["-m", "gz_unitree.serve.robot"])
+    simulator.kill()
     assert "was killed by SIGKILL" in read_until(server, "simulator was")
     assert server.wait(60) == 3
