@@ -55,8 +55,10 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     gz::gui::App()->findChild<gz::gui::MainWindow*>()->installEventFilter(this);
   }
 
-  void Update(const gz::sim::UpdateInfo& info, gz::sim::EntityComponentManager&) override {
+  void Update(const gz::sim::UpdateInfo& info, gz::sim::EntityComponentManager& entities) override {
     simTime_ = info.simTime;
+    // One update late, since the scene's manager may be handed the world after this plugin.
+    if (std::exchange(sawEntities_, entities.EntityCount() > 0)) worldArrived_ = true;
     if (PluginItem()) PluginItem()->setProperty("recording", running_.load());
   }
 
@@ -75,6 +77,7 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
       replay_->Run(*scene, [this](gz::rendering::Camera& camera, auto time) { Film(camera, time); });
       return;
     }
+    if (!worldArrived_) return;  // the window draws before that: an empty scene, at time zero
     // The scene is brought up to date after each drawing, so a picture shows the time of the one before.
     const std::chrono::nanoseconds shown = std::exchange(sceneTime_, simTime_.load());
     for (unsigned i = 0; i < scene->SensorCount(); ++i) {
@@ -160,7 +163,8 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
   std::optional<Replay> replay_;
   std::atomic<std::chrono::nanoseconds> simTime_{std::chrono::nanoseconds(0)};
   std::chrono::nanoseconds sceneTime_{0};
-  std::atomic<bool> running_ = false;
+  bool sawEntities_ = false;
+  std::atomic<bool> worldArrived_ = false, running_ = false;
   gz::rendering::Image image_;
 
   std::mutex mutex_;

@@ -46,7 +46,7 @@ def falling_ball():
 
 def film_the_ball(scratch):
     with Gazebo(Path(scratch)) as gazebo:
-        gazebo.simulate(falling_ball())
+        gazebo.simulate(falling_ball(), "--initial-sim-time", "10")
         start_display(gazebo)
         gazebo.start("the GUI", ["gz", "sim", "-g", "-v", "3"])
         gazebo.start("a listener", ["stdbuf", "-oL", "gz", "topic", "-e", "-t", "/gui/record_video/stats"])
@@ -54,12 +54,8 @@ def film_the_ball(scratch):
         def call(action, data):
             return gazebo.call(f"/gui/record_video/{action}", "StringMsg", f'data: "{data}"')
 
-        answers = {
-            "stop before a start": call("stop", "early.mp4"),
-            "start in no known format": call("start", "nonsense"),
-            "start": call("start", "mp4"),
-            "start twice": call("start", "mp4"),
-        }
+        answers = {"start": call("start", "mp4")}  # as early as can be: the window is still opening
+        answers["start twice"] = call("start", "mp4")
         gazebo.run(["gz", "topic", "-l"], 30, "time to pass on the clock alone")
         gazebo.control(f"pause: true, multi_step: {STEPS}")
         wait_for(lambda: f"\nsec: {STEPS // 100}\n" in gazebo.log)
@@ -68,6 +64,8 @@ def film_the_ball(scratch):
         reader = imageio_ffmpeg.read_frames(f"{scratch}/the ball é.mp4")  # at once: it must be complete
         about = next(reader)
         heights = [height_of_the_ball(frame, *about["size"]) for frame in reader]
+        answers["stop without a start"] = call("stop", "early.mp4")
+        answers["start in no known format"] = call("start", "nonsense")
         answers["start again"] = call("start", "mp4")
         answers["stop to a path"] = call("stop", f"{scratch}/again.mp4")
         left = sorted(
