@@ -12,9 +12,8 @@ run_tests() {
 
 case ${1:-} in
   lint)
-    command -v nix-instantiate >/dev/null || { sudo apt-get update -qq && sudo apt-get install -qqy nix-bin; }
     ./scripts/dev lint
-    ./scripts/dev run python -m pip install --quiet --no-deps --require-hashes -r ci/requirements-lint.txt
+    ./scripts/dev run ci/install-linters.sh
     ./scripts/dev run ci/lint-packaging.sh
     ;;
   test) run_tests ;;
