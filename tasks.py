@@ -21,17 +21,10 @@ def demo(context: Context) -> None:
 @task
 def gazebo(context: Context) -> None:
     """Install Gazebo Harmonic from conda-forge into .venv (3 GB), for the other tasks to use."""
-    prefix = Path(sys.prefix, "gazebo")
-    if not (gz := Path(sys.prefix, "bin", "gz")).exists():
-        if not (manager := next(filter(shutil.which, ("micromamba", "mamba", "conda")), None)):
-            raise Exit("This needs micromamba, mamba or conda. docs/gazebo.md has other ways to Gazebo.", 2)
-        shutil.rmtree(prefix, ignore_errors=True)  # what an interrupted installation left
-        options = ["--yes", "--quiet", "--prefix", str(prefix), "--override-channels", "-c", "conda-forge"]
-        context.run(shlex.join([manager, "create", *options, "libgz-sim8"]), in_stream=False)
+    if not Path(sys.prefix, "bin", "gz").exists():
         # Only `gz` and its interpreter join the PATH: the prefix also has a Python and an ffmpeg.
-        for link in (gz.with_name("ruby"), gz):
-            link.unlink(missing_ok=True)
-            link.symlink_to(prefix / "bin" / link.name)
+        hint = "docs/gazebo.md has other ways to Gazebo."
+        _install_from_conda_forge(context, "gazebo", "libgz-sim8", ("ruby", "gz"), hint)
     context.run("gz-unitree build-plugins")
 
 
@@ -39,6 +32,16 @@ def gazebo(context: Context) -> None:
 def test(context: Context, only: str = "") -> None:
     """Run the tests, those on Gazebo too where it is installed."""
     context.run(f"pytest --numprocesses auto --dist loadfile {shlex.join(shlex.split(only))}")
+
+
+@task
+def linters(context: Context) -> None:
+    """Install the tools of ci/lint-packaging.sh."""
+    options = "--quiet --disable-pip-version-check --no-deps --require-hashes"
+    context.run(f"python -m pip install {options} -r ci/requirements-lint.txt")
+    if not shutil.which("actionlint"):
+        hint = "Or put actionlint, which Debian lacks, on the PATH."
+        _install_from_conda_forge(context, "actionlint", "actionlint=1.7.12", ("actionlint",), hint)
 
 
 @task
@@ -72,3 +75,19 @@ def pin(context: Context) -> None:
     context.run(
         f"echo cyclonedds==0.10.2 | {_COMPILE} - --no-deps -o tests/support/requirements-cyclonedds.txt"
     )
+
+
+def _install_from_conda_forge(
+    context: Context, folder: str, package: str, programs: tuple[str, ...], hint: str
+) -> None:
+    """Install `package` into a `folder` of .venv, and link its `programs` into the PATH in that order."""
+    if not (manager := next(filter(shutil.which, ("micromamba", "mamba", "conda")), None)):
+        raise Exit(f"This needs micromamba, mamba or conda. {hint}", 2)
+    prefix = Path(sys.prefix, folder)
+    shutil.rmtree(prefix, ignore_errors=True)  # what an interrupted installation left
+    options = ["--yes", "--quiet", "--prefix", str(prefix), "--override-channels", "-c", "conda-forge"]
+    context.run(shlex.join([manager, "create", *options, package]), in_stream=False)
+    for program in programs:
+        link = Path(sys.prefix, "bin", program)
+        link.unlink(missing_ok=True)
+        link.symlink_to(prefix / "bin" / program)

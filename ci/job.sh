@@ -13,7 +13,7 @@ run_tests() {
 case ${1:-} in
   lint)
     ./scripts/dev lint
-    ./scripts/dev run ci/install-linters.sh
+    ./scripts/dev linters
     ./scripts/dev run ci/lint-packaging.sh
     ;;
   test) run_tests ;;

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Lints the workflows, the action, the Dockerfile and the shell scripts, and evaluates the flake. No network.
-# install-linters.sh installs its tools.
+# `./scripts/dev linters` installs its tools.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
