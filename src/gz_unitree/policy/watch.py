@@ -19,7 +19,7 @@ class _Watch(ctypes.Structure):
     """See native/conductor/settle.c."""
 
     _fields_ = (
-        ("stat_files", POINTER(c_int)),
+        ("threads", POINTER(c_int)),  # two descriptors for each
         ("thread_count", c_int),
         ("cpu_clocks", POINTER(c_int)),
         ("clock_count", c_int),
@@ -38,7 +38,7 @@ class Watch:
         self.new_dds_threads = False  # set here, cleared by whoever acts on it
         self.was_busy = False  # whether the last `settle` ran out of patience
         self._processes = processes
-        self._files: dict[tuple[int, int], int] = {}
+        self._files: dict[tuple[int, int], tuple[int, int]] = {}
         self._watch = _Watch(
             load_file=os.open("/proc/loadavg", os.O_RDONLY), cores=len(os.sched_getaffinity(0))
         )
@@ -46,7 +46,7 @@ class Watch:
         self._settle = conductor_library().settle
         ctypes.CDLL(None).prctl(_PR_SET_TIMERSLACK, 1000, 0, 0, 0)  # the default 50 us would double each nap
         most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))  # one for each thread
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))  # two for each thread
         self.find_threads()
 
     @property
@@ -82,18 +82,25 @@ class Watch:
         if wanted == self._files.keys():
             return False
         for gone in self._files.keys() - wanted:
-            os.close(self._files.pop(gone))
+            for descriptor in set(self._files.pop(gone)) - {-1}:
+                os.close(descriptor)
         for pid, tid in wanted - self._files.keys():
             with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-                self._files[pid, tid] = os.open(f"/proc/{pid}/task/{tid}/stat", os.O_RDONLY)
+                self._files[pid, tid] = _open_thread(f"/proc/{pid}/task/{tid}")
                 self.new_dds_threads |= pid != us and tasks.is_dds_thread(pid, tid)
         # The kernel's ids for the CPU clocks of a process and of a thread.
         clocks = [~pid << 3 | 2 for pid in pids] + [~tid << 3 | 6 for tid in ours]
         watch = self._watch
-        watch.stat_files, watch.thread_count = (
-            (c_int * len(self._files))(*self._files.values()),
-            len(self._files),
-        )
+        files = [descriptor for pair in self._files.values() for descriptor in pair]
+        watch.threads, watch.thread_count = (c_int * len(files))(*files), len(self._files)
         watch.cpu_clocks, watch.clock_count = (c_int * len(clocks))(*clocks), len(clocks)
         watch.program_clock_count = len(pids)
         return True
+
+
+def _open_thread(folder: str) -> tuple[int, int]:
+    stat = os.open(f"{folder}/stat", os.O_RDONLY)
+    try:
+        return stat, os.open(f"{folder}/syscall", os.O_RDONLY)
+    except OSError:
+        return stat, -1

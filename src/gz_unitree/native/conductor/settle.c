@@ -10,9 +10,14 @@
 #include "../interpose.h"
 #include "../page.h"
 
-// Mirrored in policy/watch.py.
+// Both are mirrored in policy/watch.py.
+struct thread {
+  int stat_file;     // /proc/PID/task/TID/stat
+  int syscall_file;  // its neighbour, or -1 where we may not read that
+};
+
 struct watch {
-  int* stat_files;  // each thread's /proc/PID/task/TID/stat
+  struct thread* threads;
   int thread_count;
   clockid_t* cpu_clocks;  // the program's processes first, then the harness's DDS threads
   int clock_count;
@@ -35,21 +40,29 @@ static int64_t read_clock(clockid_t clock) {
   return clock_gettime(clock, &time) ? 0 : time.tv_sec * SECOND + time.tv_nsec;
 }
 
-static bool is_asleep(int stat_file) {
+static bool is_asleep(struct thread thread) {
   char text[64];
-  ssize_t length = pread(stat_file, text, sizeof text, 0);
+  ssize_t length = pread(thread.stat_file, text, sizeof text, 0);
   const char* name_end = length > 0 ? memrchr(text, ')', length) : NULL;
   return !name_end || strchr("SZXI", name_end[2]);  // a thread that is gone reads as nothing
 }
 
+// A thread marks itself asleep before it looks whether it has to wait. If it is preempted in between, as
+// while it reaps a child, stat shows it asleep until it gets a core again. This file waits for the outcome.
+static bool is_off_the_run_queue(struct thread thread) {
+  char first = 0;
+  if (pread(thread.syscall_file, &first, 1, 0) <= 0) return is_asleep(thread);
+  return first != 'r';  // "running", else the number of a system call
+}
+
 // A busy thread moves to the front, so the threads that do the work are asked first.
-static bool all_asleep(struct watch* watch) {
-  int* files = watch->stat_files;
+static bool all(struct watch* watch, bool (*rests)(struct thread)) {
+  struct thread* threads = watch->threads;
   for (int index = 0; index < watch->thread_count; index++) {
-    int file = files[index];
-    if (is_asleep(file)) continue;
-    memmove(files + 1, files, index * sizeof *files);
-    files[0] = file;
+    struct thread thread = threads[index];
+    if (rests(thread)) continue;
+    memmove(threads + 1, threads, index * sizeof *threads);
+    threads[0] = thread;
     return false;
   }
   return true;
@@ -67,9 +80,9 @@ static int64_t read_cpu(struct watch* watch) {
 // One pass can miss a thread that is woken behind it. Then the waker's CPU time has moved, or, if the kernel
 // has yet to book that, the second pass finds the thread.
 static bool settled(struct watch* watch) {
-  if (watch->thread_count && !is_asleep(watch->stat_files[0])) return false;
+  if (watch->thread_count && !is_asleep(watch->threads[0])) return false;
   int64_t before = read_cpu(watch);
-  return all_asleep(watch) && all_asleep(watch) && read_cpu(watch) == before;
+  return all(watch, is_asleep) && all(watch, is_off_the_run_queue) && read_cpu(watch) == before;
 }
 
 struct load {
