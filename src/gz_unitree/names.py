@@ -3,6 +3,10 @@
 import difflib
 from collections.abc import Iterable
 
+# What other gamepads call the buttons of Unitree's remote.
+_GAMEPAD = {"lb": "l1", "rb": "r1", "lt": "l2", "rt": "r2", "zl": "l2", "zr": "r2", "back": "select"}
+_GAMEPAD |= {f"dpad_{way}": way for way in ("up", "down", "left", "right")}
+
 
 def _folded(name: str) -> str:
     return name.strip().casefold().replace("-", "_").replace(" ", "_")
@@ -16,7 +20,11 @@ def find(name: str, choices: Iterable[str]) -> str | None:
 def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     """The sentence for a name that is none of the choices."""
     by_folded = {_folded(choice): choice for choice in choices}
-    close = difflib.get_close_matches(_folded(name), by_folded, n=1)
+    if kind == "robot" or len(name) < 3 or _folded(name) in _GAMEPAD:  # another letter makes another thing
+        spelled = _GAMEPAD.get(_folded(name), _folded(name)).replace("_", "")
+        close = [choice for choice in by_folded if choice.replace("_", "") == spelled]
+    else:
+        close = difflib.get_close_matches(_folded(name), by_folded, n=1)
     suggestion = f" Did you mean {by_folded[close[0]]!r}?" if close else ""
     return f"unknown {kind} {name!r}.{suggestion} Valid choices: {', '.join(by_folded.values())}"
 

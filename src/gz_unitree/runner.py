@@ -62,7 +62,7 @@ def run_plan(
             scenario_path=plan.scenario_path,
             folder=plan.folder,
         )
-        write_report(report, staging)
+        report = write_report(report, staging)
     return report
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,31 @@ class Ending(Record):
     log_tail: str = ""
 
 
+class Line(NamedTuple):
+    """Of the program's output."""
+
+    at: float  # simulated s; 0 for all that came before time zero
+    text: str
+    exception: bool = False
+
+
+class Conduct(Record):
+    """What the program did, besides the commands that reached the motors."""
+
+    printed: tuple[Line, ...] = ()
+    exited_at: float | None = None  # in good order, with no process left
+    awaits_keys: bool = False  # at the end
+    driven_slots: tuple[int, ...] = ()  # with a stiffness or a torque, whether the robot has them or not
+    switched_off_slots: tuple[int, ...] = ()  # those of the robot's that were driven in mode 0
+    other_family: bool = False  # it used one of our topics with the other family's messages
+    stray_topics: tuple[str, ...] = ()  # with the type of a command or a state, that no robot has
+    missing_services: tuple[str, ...] = ()  # those that it called, and the topics that command them
+    missing_topics: tuple[str, ...] = ()  # those that it reads and nobody writes
+    second_state_writer: bool = False
+    read_files: tuple[str, ...] = ()  # in a sweep: its own, that it read or loaded and did not write
+    starvation: float = 0.0  # in real time: the worst share of a second that it waited for a core
+
+
 class Episode(Record):
     """Everything about a run that is not an array."""
 
@@ -48,6 +73,7 @@ class Episode(Record):
     command_rate: float | None = None  # per simulated second, from the first to the last
     bad_crc_commands: int = 0
     notes: tuple[str, ...] = ()  # what the user should know, whatever the verdict
+    conduct: Conduct = Conduct()
 
 
 @dataclass(frozen=True, eq=False)

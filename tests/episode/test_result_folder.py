@@ -3,8 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from support.runs import wait_for
+from support.runs import BRIEF, script, wait_for
 
+import gz_unitree
 from gz_unitree import InputError, RunError
 from gz_unitree.result_folder import result_folder
 
@@ -76,3 +77,14 @@ def test_a_killed_writer_leaves_the_earlier_result_and_no_staging(tmp_path):
     assert subprocess.run([sys.executable, "-c", source, tmp_path]).returncode == -9
     wait_for(lambda: not any(tmp_path.glob(".*")))
     assert contents(tmp_path) == before
+
+
+def test_faults_in_the_page_and_the_video_keep_the_verdict_and_the_trajectory(tmp_path, monkeypatch):
+    monkeypatch.setattr("gz_unitree.report.page.curves_of", lambda _: 1 / 0)
+    monkeypatch.setattr("gz_unitree.video.make._offscreen", lambda _: [][0])
+    command = script(tmp_path, "Client().hold()")
+    gz_unitree.run(command, engines=["mujoco"], settings=BRIEF, out=tmp_path / "out")
+    report = gz_unitree.load_report(tmp_path / "out")
+    assert (report.passed, report.runs[0].video.file) == (True, None)
+    assert "report.html could not be made: ZeroDivisionError" in report.notes[0]
+    assert gz_unitree.load_trajectory(tmp_path / "out/mujoco/trajectory.npz").sim_seconds == 1

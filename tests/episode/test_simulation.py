@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from gz_unitree.engines.registry import open_engine
-from gz_unitree.episode.chatter import chatter_notes
 from gz_unitree.episode.recording import Recording, recorded_trajectory
 from gz_unitree.episode.simulation import Simulation
+from gz_unitree.evaluate.judge import judge
 from gz_unitree.scenario.reader import scenario_from
 from gz_unitree.trajectory import Episode
 from gz_unitree.world.build import build_world
@@ -53,4 +53,5 @@ def test_events_fall_on_their_steps_however_time_is_cut_up(tmp_path):
 
 @pytest.mark.parametrize(("damping", "chatters"), [(2, False), (200, True)])
 def test_gains_too_high_for_the_step_are_named(tmp_path, damping, chatters):
-    assert bool(chatter_notes(played(tmp_path, {0: (KD, damping)}))) == chatters
+    warnings = judge(played(tmp_path, {0: (KD, damping)})).warnings
+    assert any("flipping at every physics step" in text for text in warnings) == chatters

@@ -40,6 +40,8 @@ def statue(robot="go2", seconds=4.0, velocity=(0, 0, 0), yaw_rate=0.0, **keys):
     arrays["base_position"][1:] += np.cumsum(arrays["base_linear_velocity"][1:], axis=0, dtype=float) * 0.002
     arrays["base_orientation"][:, 0], arrays["base_orientation"][:, 3] = np.cos(yaw / 2), np.sin(yaw / 2)
     arrays["base_angular_velocity"][:, 2] = yaw_rate
+    arrays["command_time"] = np.arange(round(seconds * 50)) * 0.02
+    arrays["command"] = np.repeat(trajectory.command[:1], len(arrays["command_time"]), axis=0)
     keys = {"duration": seconds, "events": [{"at": 0, "gantry": "release"}], **keys}
     return with_scenario(dataclasses.replace(trajectory, **arrays), **keys)
 

@@ -32,7 +32,7 @@ def test_standing_passes_and_collapsing_fails():
     assert judge(stand()).passed
     run = judge(collapse())
     assert (run.verdict, failed(run)) == ("fail", ["upright"])
-    assert f"fell at {run.metrics.fell_at:.2f} s" in run.reason
+    assert f"fell at {run.metrics.fell_at:.2f} s" in run.checks[1].message
     assert run.metrics.body_contact > 1
 
 
@@ -71,7 +71,7 @@ def stumble():
 
 
 def test_each_bound_passes_above_its_metric_and_fails_below(stumble):
-    metrics = judge(stumble).metrics
+    metrics = judge(with_scenario(stumble, checks={"upright": False})).metrics
     for factor, expected in ((1.01, []), (0.99, BOUNDS)):
         checks = {name: getattr(metrics, name.removeprefix("max_")) * factor for name in BOUNDS}
         assert failed(judge(with_scenario(stumble, checks={"upright": False, **checks}))) == expected

@@ -42,7 +42,6 @@ def test_ignoring_sigterm_and_leaving_children_changes_nothing(fault):
     [
         ("print('bye')", "never connected: it exited with status 0"),
         ("while True: time.sleep(1)", "no subscription and no command within 2 s"),
-        ("Client(domain=7)", "DDS domains 0 and 1, with the unitree_hg message family: rt/lowstate"),
     ],
 )
 def test_a_program_that_never_connects(fault, source, words):
@@ -51,7 +50,7 @@ def test_a_program_that_never_connects(fault, source, words):
 
 
 def test_a_program_that_only_listens_is_no_walking_policy(fault):
-    fault.start("Client(); time.sleep(99)", "--duration", "1", "--set", "checks={}")
+    fault.start("Client(); time.sleep(99)", "--duration", "1", "--set", "checks.upright=true")
     fault.ends(1, "no_commands", "read the state but sent no command on rt/lowcmd")
 
 

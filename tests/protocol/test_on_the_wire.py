@@ -124,10 +124,8 @@ def test_the_g1s_secondary_imu_turns_with_the_waist(tmp_path):
 def test_the_wrong_message_family_is_named(tmp_path):
     outcome = run_source(tmp_path, "Client().hold()", robot="h1")
     assert (outcome.report.exit_status, outcome.run.cause) == (1, "never_connected")
-    assert (
-        "reads rt/lowstate as unitree_hg::msg::dds_::LowState_, but the H1 uses unitree_go"
-        in outcome.run.message
-    )
+    assert "wrong message family for the H1, unitree_hg and not unitree_go" in outcome.run.reason
+    assert "--robot h1_2" in outcome.run.reason
 
 
 def test_a_second_writer_is_named(tmp_path):

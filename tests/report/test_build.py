@@ -29,7 +29,7 @@ def test_one_verdict_on_several_runs(verdicts, expected, status):
 
 def test_a_policy_that_works_in_one_engine_is_named_with_the_metric_that_shows_it():
     report = report_of(result(), result("gazebo-dart", "fail", metrics={"foot_slip": 0.9}))
-    assert report.reason.startswith("The policy passes in mujoco but fails in gazebo-dart: the robot fell")
+    assert report.reason.startswith("The policy passes in mujoco but fails in gazebo-dart: the program was")
     assert not report.agreement.outcomes_agree
     assert report.agreement.summary.startswith(
         "The policy works in mujoco only: in gazebo-dart the robot falls"

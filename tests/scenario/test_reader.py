@@ -125,3 +125,25 @@ def test_a_button_is_down_exactly_while_an_event_holds_it(held, step):
     phase = [phase for phase in timeline(scenario, 1) if phase.start <= step][-1]
     down = {button for bit, button in enumerate(BUTTONS) if phase.remote.keys >> bit & 1}
     assert down == {button for start, steps, button in held if start <= step < start + steps}
+
+
+def test_overrides_merge_tables_and_take_dotted_keys():
+    written = scenario_from({"checks": {"min_distance": 1, "max_tilt": 5}}, source="test")
+    changes = {"checks": {"max-tilt": 20}, "checks.upright": False, "sweep.margins.push": 9, "friction": 0.5}
+    scenario = overridden(written, changes)
+    assert (scenario.checks.min_distance, scenario.checks.max_tilt, scenario.checks.upright) == (1, 20, False)
+    assert (scenario.sweep.margins.push, scenario.conditions.friction) == (9, 0.5)
+    with pytest.raises(InputError, match=r"Did you mean 'checks\.max_tilt'"):
+        overridden(written, {"max_tilt": 3})
+
+
+def test_suggestions_for_robots_and_buttons_are_only_other_spellings():
+    def complaint(**keys):
+        with pytest.raises(InputError) as caught:
+            scenario_from(keys, source="test")
+        return str(caught.value)
+
+    assert "Did you mean" not in complaint(robot="go2w")
+    assert "Did you mean 'h1_2'" in complaint(robot="H12")
+    assert "Did you mean 'L2'" in complaint(events=[{"at": 0, "press": "LT"}])
+    assert "Did you mean 'R1'" in complaint(events=[{"at": 0, "press": "RB"}])

@@ -27,6 +27,8 @@ def script(folder, source, name="program.py"):
     header = f"import json, os, signal, sys, threading, time\nsys.path.insert(0, {str(PROGRAMS)!r})\n"
     if re.search(r"\bClient\(", source):
         header += "from client import *\n"
+    if re.search(r"\bDog\(", source):
+        header += "from go2 import *\n"
     (folder / name).write_text(header + textwrap.dedent(source))
     return [sys.executable, str(folder / name)]
 

@@ -40,7 +40,7 @@ class Bench:
         self.requests.clear()
         listener = Listener(self.said.append, lambda _, finished: finished == stop_after and cancel.set())
         plan = Plan(load_scenario(path), path, engines, command, self.folder)
-        options = {"jobs": 1, "video": False, "keep_state_rate": True, **options}
+        options = {"jobs": 1, "video": False, **options}
         return run_sweep(plan, out or self.out, listener=listener, cancel=cancel, **options)
 
 

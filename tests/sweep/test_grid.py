@@ -63,7 +63,9 @@ def test_a_bad_shard(text):
 
 def test_an_option_pins_its_axis():
     scenario = scenario_of(sweep={"seed": [1, 2], "motor_strength": [0.5, 1], "push": [1, 2]})
-    assert list(pinned(scenario, ["seed", "motor-strength", "duration"]).sweep.axes) == ["push"]
+    assert list(pinned(scenario, dict.fromkeys(["seed", "motor-strength", "duration"])).sweep.axes) == [
+        "push"
+    ]
 
 
 def test_rates_the_map_and_a_few_videos(bench, monkeypatch):
@@ -113,14 +115,9 @@ def test_a_policy_that_works_in_one_engine_only(bench):
     assert "works in mujoco only" in report.agreement.summary
 
 
-@pytest.mark.parametrize("sensitive", [False, True])
-def test_on_wake_is_used_only_after_an_equal_trial(bench, sensitive):
-    bench.stiffness = lambda request: 60.0 + (sensitive and request.scenario.state_rate == "on-wake")
-    report = bench.sweep(EIGHT, keep_state_rate=False)
-    assert report.sweep.on_wake is not sensitive
-    assert [request.scenario.state_rate for request in bench.requests[2:]] == [
-        500 if sensitive else "on-wake"
-    ] * 7
+def test_every_run_has_the_scenarios_state_rate(bench):
+    assert not bench.sweep(EIGHT).sweep.on_wake
+    assert [request.scenario.state_rate for request in bench.requests] == [500] * 8
 
 
 def test_a_program_that_never_starts_stops_the_sweep(bench):

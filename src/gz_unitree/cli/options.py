@@ -30,7 +30,9 @@ Duration = Annotated[float | None, typer.Option("--duration", metavar="S", help=
 Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="For noise, terrain and pushes.")]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a key or a condition, such as friction=0.4."),
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Override a key, such as friction=0.4 or checks.max_tilt=20."
+    ),
 ]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The result folder.")]
 NoVideo = Annotated[bool, typer.Option("--no-video", help="Make no video.")]
@@ -49,16 +51,18 @@ RUNS_A_PROGRAM = {"allow_extra_args": True}
 
 def changes_from(settings: list[str] | None, **options: Any) -> dict[str, Any]:
     """The overrides that `--set` and the named options ask for."""
-    changes = {}
+    from gz_unitree.scenario.reader import as_tables
+
+    changes = []
     for setting in settings or ():
         key, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting}: write KEY=VALUE, such as friction=0.4")
         try:
-            changes[key] = tomllib.loads(f"value = {text}")["value"]
+            changes.append((key, tomllib.loads(f"value = {text}")["value"]))
         except tomllib.TOMLDecodeError:
-            changes[key] = text
-    return changes | {key: value for key, value in options.items() if value not in (None, [])}
+            changes.append((key, text))
+    return as_tables([*changes, *((key, value) for key, value in options.items() if value not in (None, []))])
 
 
 def plan_from(

@@ -31,9 +31,9 @@ def sweep(
             "--cluster", metavar="ADDRESS", help="Run on Dask: a scheduler's address or file, or local."
         ),
     ] = None,
-    keep_state_rate: Annotated[
-        bool, typer.Option("--keep-state-rate", help="Do not try whether on-wake gives the same runs sooner.")
-    ] = False,
+    _keep_state_rate: Annotated[
+        bool, typer.Option("--keep-state-rate", hidden=True)
+    ] = False,  # it always does
     engine: options.Engines = None,
     robot: options.RobotName = None,
     duration: options.Duration = None,
@@ -52,8 +52,8 @@ def sweep(
 
     from gz_unitree.cli.terminal import Terminal, cancel_on_signals
     from gz_unitree.engines.registry import ENGINES
+    from gz_unitree.prose import counted
     from gz_unitree.report.model import RunResult
-    from gz_unitree.report.words import counted
     from gz_unitree.sweep.campaign import Listener
     from gz_unitree.sweep.runner import run_sweep
     from gz_unitree.sweep.tasks import most_runs, parse_shard, pinned, tasks_of
@@ -85,7 +85,6 @@ def sweep(
             shard=part,
             cluster=cluster,
             video=not no_video,
-            keep_state_rate=keep_state_rate,
             listener=Listener(terminal.say, ran),
             cancel=cancel,
         )
@@ -94,7 +93,7 @@ def sweep(
 
 
 def conclude_sweep(terminal: "Terminal", report: "Report", out: Path) -> None:
-    from gz_unitree.report.tables import aligned, margin_rows, rate_rows
+    from gz_unitree.report.tables import aligned, margin_rows, rate_rows, sweep_remarks
 
     assert report.sweep
     for title, rows in (
@@ -103,6 +102,9 @@ def conclude_sweep(terminal: "Terminal", report: "Report", out: Path) -> None:
     ):
         if rows:
             terminal.say(aligned([[title, *report.sweep.engines], *rows]))
+    for text in sweep_remarks(report):
+        if text.startswith("Warning"):
+            terminal.say(text, "yellow")
     if first := next((run for run in report.runs if not run.passed), None):
         terminal.say("The first run that did not pass:")
         terminal.judged(first)

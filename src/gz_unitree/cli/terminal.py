@@ -14,6 +14,7 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from gz_unitree.prose import clause, counted, listed
 from gz_unitree.report.model import Report, RunResult
 from gz_unitree.runner import Observer
 
@@ -57,6 +58,7 @@ class Terminal(Observer):
             refresh_per_second=5,
         )
         self._task = ""
+        self._said: set[str] = set()
         self._last_line = 0.0
 
     def __enter__(self) -> Self:
@@ -96,16 +98,22 @@ class Terminal(Observer):
                 f"  {result.sim_seconds:g} s simulated in {result.wall_seconds:.1f} s, "
                 f"{result.commands} commands, fingerprint {result.fingerprint[:12]}"
             )
-        for line in result.message.splitlines()[1:]:
-            self.say(f"  {line}")
-        for check in result.checks:
-            if not check.passed and check.name != "program":
-                self.say(f"  {check.name}: {check.message}")
-        for note in result.notes:
-            self.say(f"  Note: {note}")
-        if result.cause != "completed" and result.log_tail:
-            self.say("  The end of the program's log:")
-            self.say("\n".join(f"  | {line}" for line in result.log_tail.splitlines()))
+        reason, details = result.reason.casefold(), result.message.splitlines()[1:] * (not result.diagnosis)
+        if result.cause == "completed":
+            failed = (check for check in result.checks if not check.passed and not result.diagnosis)
+            details += [
+                f"{each.name}: {each.message}" for each in failed if each.message.casefold() not in reason
+            ]
+        details += [f"Warning: {text}" for text in result.warnings] + [
+            f"Note: {text}" for text in result.notes
+        ]
+        if not result.passed and result.log_tail:
+            log = "".join(f"\n  | {line}" for line in result.log_tail.splitlines())
+            details.append(f"The end of the program's log:{log}")
+        for text in details:
+            if text not in self._said:  # of another engine
+                self.say(f"  {text}", "yellow" if text.startswith("Warning") else "")
+        self._said |= {*details, result.reason}
 
     def conclude(self, report: Report, out: Path) -> None:
         for run in report.runs:
@@ -113,5 +121,13 @@ class Terminal(Observer):
                 self.say(f"{run.engine} video: {run.video.note}")
         if report.agreement:
             self.say(report.agreement.summary)
-        self.say(f"{report.verdict.upper()}: {report.reason}", f"bold {_COLORS[report.verdict]}")
-        self.say(f"Report: {out / 'report.html'}")
+        for note in report.notes:
+            self.say(f"Note: {note}", "yellow")
+        reason = report.reason
+        told = [run for run in report.runs if not run.passed and run.reason in self._said]
+        if told and not report.sweep and clause(told[0].reason) in clause(reason):
+            reason = f"{listed(run.engine for run in told)}, for the reason above."
+        warnings = sum(len(run.warnings) for run in report.runs) * (report.passed and not report.sweep)
+        reason += f" It has {counted(warnings, 'warning')}." if warnings else ""
+        self.say(f"{report.verdict.upper()}: {reason}", f"bold {_COLORS[report.verdict]}")
+        self.say(f"Report: {out / ('report.html' if (out / 'report.html').exists() else 'report.json')}")

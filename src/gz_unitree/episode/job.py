@@ -4,7 +4,7 @@ import json
 
 from gz_unitree.episode.request import Request
 from gz_unitree.records import Record
-from gz_unitree.trajectory import Ending
+from gz_unitree.trajectory import Conduct, Ending
 from gz_unitree.world.world import World
 
 JOB_FILE = "job.json"
@@ -32,4 +32,5 @@ class Status(Record):
     command_rate: float | None = None
     bad_crc_commands: int = 0
     notes: tuple[str, ...] = ()
+    conduct: Conduct = Conduct()  # in the last one only
     ending: Ending | None = None

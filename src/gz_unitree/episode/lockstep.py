@@ -4,6 +4,7 @@ At each instant the physics catches up, the state goes out, and the threads that
 After each of these the program runs until it is at rest again.
 """
 
+import re
 import signal
 import time
 
@@ -21,12 +22,13 @@ _DISCOVERY_PAUSE = 0.01  # wall-clock s
 _PAUSES_FOR_A_PEER, _PAUSES_FOR_AN_ENDPOINT = 25, 3
 
 _LONGEST_STATE_GAP = SECOND // 10  # on-wake
-_INSPECTION_PERIOD = SECOND
-_MISMATCH_PATIENCE = 10 * SECOND
+_INSPECTION_PERIOD = SECOND // 2
+_HOPELESS_PATIENCE = 10 * SECOND
 _IDLE_HORIZON = 600 * SECOND  # a program that has waited so long to connect is only waiting
 _IDLE_PATIENCE = 10.0  # wall-clock s
 _DEADLOCK_SILENCE, _DEADLOCK_HORIZON = SECOND // 2, 60 * SECOND
 _GRACE = 1.0  # wall-clock s between SIGTERM and SIGKILL
+_TIMED_OUT = re.compile("timed? ?out|temporarily unavailable", re.IGNORECASE)
 _CALLBACK = 0  # in place of a thread's number
 
 
@@ -35,6 +37,7 @@ class Lockstep:
         self._session = session
         self._conductor = conductor
         self._watch = Watch(session.program.processes)
+        self._feeds = off_clock.FeedCheck(conductor, session.program.processes, self._come_to_rest)
         self._on_wake = session.scenario.state_rate == "on-wake"
         self._zero: int | None = None  # on the conductor's clock
         self._began = self._last_busy = time.monotonic()
@@ -48,6 +51,7 @@ class Lockstep:
         self._zero = zero = conductor.now
         session.begin()
         self._watch.find_threads()  # those of the domain that we have left are gone
+        conductor.take_receipts()  # what came before time zero came at no time
         state_due = inspection_due = 0
         published_step = -1
         while session.now < simulation.end:
@@ -58,11 +62,14 @@ class Lockstep:
                 session.bridge.publish(simulation.moment, self._let_callbacks_run)
                 state_due = session.next_state_time()
             self._wake_due_threads()
-            session.check_program()
+            self._feeds.count_deliveries()
+            session.log.read_on(session.now / SECOND)
+            self._check_program()
             session.do_chores()
             if session.now >= inspection_due:
                 inspection_due += _INSPECTION_PERIOD
                 off_clock.check_sleeps(self._watch.threads)
+                self._feeds.inspect()
 
             deadline = conductor.next_deadline()
             if self._on_wake and (deadline != NEVER or session.program_gone):
@@ -87,27 +94,26 @@ class Lockstep:
 
     def _await_connection(self) -> None:
         session, conductor = self._session, self._conductor
-        mismatched_at = None
+        hopeless_since = None
         while True:
             self._come_to_rest()
             self._wake_due_threads()
+            session.log.read_on(0.0)
             if session.bridge.connected:
                 return
             session.do_chores()
-            if session.bridge.mismatches:
-                mismatched_at = conductor.now if mismatched_at is None else mismatched_at
-                if conductor.next_deadline() - mismatched_at > _MISMATCH_PATIENCE:
+            if not session.bridge.expects_program:
+                hopeless_since = conductor.now if hopeless_since is None else hopeless_since
+                if conductor.next_deadline() - hopeless_since > _HOPELESS_PATIENCE:
                     session.check_program()
-                    raise session.never_connected("it uses the wrong message family")
+                    raise session.never_connected("it asks for nothing that this robot offers")
             try:
                 session.check_still_coming(time.monotonic() - self._began)
-                if (
-                    conductor.next_deadline() > _IDLE_HORIZON
-                    and time.monotonic() - self._last_busy > _IDLE_PATIENCE
+                if conductor.next_deadline() > _IDLE_HORIZON and (
+                    time.monotonic() - self._last_busy > _IDLE_PATIENCE
+                    or (conductor.next_deadline() == NEVER and session.program.awaits_keys())
                 ):
-                    raise session.never_connected(
-                        "it only waits. If that is for the keyboard, set stdin in the scenario"
-                    )
+                    raise session.never_connected("it only waits")
             except Stop:
                 off_clock.check_preloaded(self._watch.threads, stuck=True)
                 raise
@@ -122,9 +128,8 @@ class Lockstep:
 
     def _let_callbacks_run(self) -> None:
         used = self._watch.program_cpu
-        if self._come_to_rest():
-            self._commands_from_callback = True
-            self._record_cycle(_CALLBACK, used)
+        self._commands_from_callback |= self._come_to_rest()
+        self._record_cycle(_CALLBACK, used)
 
     def _wake_due_threads(self) -> None:
         while True:
@@ -156,6 +161,7 @@ class Lockstep:
                 if watch.new_dds_threads or (heard and heard.new_peers):
                     watch.new_dds_threads, pauses = False, _PAUSES_FOR_A_PEER
                     off_clock.check_preloaded(watch.threads)
+                    session.follow_domains()
                 elif heard and heard.new_endpoints:
                     pauses = max(pauses, _PAUSES_FOR_AN_ENDPOINT)
                 commanded = commanded or bool(heard and heard.commands)
@@ -167,8 +173,23 @@ class Lockstep:
             if time.monotonic() > self._hung_at:
                 raise self._hang()
 
+    def _check_program(self) -> None:
+        try:
+            self._session.check_program()
+        except Stop:
+            # Its patience ran on our clock, and the answer's way on the real one.
+            if self._feeds.feeds and _TIMED_OUT.search(self._session.log.last_line):
+                source = min(feed.source for feed in self._feeds.feeds.values())
+                raise off_clock.off_clock(f"it timed out waiting for {source}") from None
+            raise
+
     def _check_nothing_moved(self) -> None:
         if self._session.bridge.has_command():
+            self._come_to_rest()
+            self._feeds.count_deliveries()
+            self._feeds.inspect()
+            if sources := [feed.source for feed in self._feeds.feeds.values()]:
+                raise off_clock.off_clock(f"it is fed by {min(sources)}")
             raise off_clock.off_clock(
                 f"it sent a command {self._session.when()} while all its threads were waiting. "
                 "Something else woke it: a real timer, a GPU, a device or a process outside the run"
@@ -213,10 +234,13 @@ class Lockstep:
                 "The program sets a socket timeout (SO_RCVTIMEO), which stays on the real clock. If it paces "
                 "itself by that, use --realtime."
             )
-        if session.now - session.last_command_at > _DEADLOCK_SILENCE and session.program.processes():
+        stalled = session.now - session.last_command_at > _DEADLOCK_SILENCE
+        session.notes += self._feeds.conclude(stalled=stalled)
+        if stalled and session.program.processes():
             off_clock.check_sleeps(self._watch.threads, stuck=True)
             if (
                 session.bridge.decoder.received
+                and not session.program.awaits_keys()
                 and conductor.next_deadline() - conductor.now > _DEADLOCK_HORIZON
             ):
                 raise failed(

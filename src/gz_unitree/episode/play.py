@@ -23,6 +23,7 @@ from gz_unitree.episode.simulation import Simulation
 from gz_unitree.errors import GzUnitreeError
 from gz_unitree.policy.conductor import Conductor
 from gz_unitree.policy.environment import program_environment
+from gz_unitree.policy.files import OPENED_VARIABLE, read_files
 from gz_unitree.policy.log import ProgramLog, log_tail
 from gz_unitree.policy.program import Program
 from gz_unitree.protocol.bridge import Bridge
@@ -38,7 +39,7 @@ def play(scratch: Path, channel: TextIO, isolation: str) -> None:
     episode = _Episode(Job.model_validate(json.loads((scratch / JOB_FILE).read_text())), scratch, tell)
     with ExitStack() as clean_up:
         ending = _ending_of(lambda: episode.run(clean_up))
-        status = episode.session.status() if episode.session else Status()
+        status = episode.last_status()
         saved = _ending_of(lambda: episode.recording.flush(final=True))
         ending = ending if saved.verdict == "pass" else saved
         # Taken now, before the program says anything about being ended.
@@ -65,6 +66,7 @@ class _Episode:
         self.session: Session | None = None
         self._scratch = scratch
         self._tell = tell
+        self._opened = scratch / "opened"
 
     def run(self, clean_up: ExitStack) -> None:
         world, scenario = self.job.world, self.job.request.scenario
@@ -88,6 +90,13 @@ class _Episode:
                 raise
             self.session.program.signal(signal.SIGKILL)
             self._attempt(simulation, bridge, (*self.job.interfaces, missing[1]), clean_up)
+
+    def last_status(self) -> Status:
+        if not self.session:
+            return Status()
+        request, program = self.job.request, self.session.program
+        files = read_files(self._opened, program.processes(), request.folder) if request.list_files else ()
+        return self.session.last_status(files)
 
     def _open_engine(self) -> Engine:
         request = self.job.request
@@ -113,6 +122,9 @@ class _Episode:
         environment = program_environment(
             self.job.environment, interfaces, conductor.path if conductor else None
         )
+        if request.list_files:
+            self._opened.touch()
+            environment[OPENED_VARIABLE] = str(self._opened)
         log = ProgramLog(Path(self.job.log))
         program = Program(request.command, request.folder, environment, request.scenario.stdin, log)
         self.session = Session(request.scenario, bridge, simulation, self.recording, log, program, self._tell)

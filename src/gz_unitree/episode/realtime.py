@@ -2,12 +2,15 @@
 
 import signal
 import time
+from collections import deque
 
 from gz_unitree.episode.endings import broke
 from gz_unitree.episode.session import DEFAULT_STATE_RATE, Session
+from gz_unitree.policy import tasks
 from gz_unitree.policy.conductor import SECOND
 
 MOST_LAG = SECOND // 10
+_STARVATION_PERIOD = SECOND // 4
 _POLL = 0.002  # s
 _GRACE = 1.0  # s between SIGTERM and SIGKILL
 
@@ -15,6 +18,7 @@ _GRACE = 1.0  # s between SIGTERM and SIGKILL
 class RealTime:
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._queued: deque[dict[int, float]] = deque(maxlen=SECOND // _STARVATION_PERIOD + 1)
 
     def run(self) -> None:
         """Raises Stop if the episode ends badly."""
@@ -27,7 +31,9 @@ class RealTime:
         while not session.bridge.connected:
             time.sleep(_POLL)
             session.do_chores()
+            session.follow_domains()
             session.hear()
+            session.log.read_on(0.0)
             session.check_still_coming(time.monotonic() - began)
         session.begin()
         zero, state_due = time.monotonic_ns(), 0
@@ -35,8 +41,11 @@ class RealTime:
             if session.now >= state_due:
                 session.bridge.publish(simulation.moment)
                 state_due = session.next_state_time()
+            session.log.read_on(session.now / SECOND)
             session.check_program()
             session.do_chores()
+            if session.now % _STARVATION_PERIOD == 0:
+                self._measure_starvation()
             now = session.now + simulation.step_length
             lag = time.monotonic_ns() - zero - now
             if lag > MOST_LAG:
@@ -50,6 +59,14 @@ class RealTime:
             simulation.advance_to(now)
             session.now = now
         session.conclude()
+
+    def _measure_starvation(self) -> None:
+        session, queued = self._session, self._queued
+        threads = ((pid, tid) for pid in session.program.processes() for tid in tasks.threads(pid))
+        queued.append({tid: tasks.seconds_without_a_core(pid, tid) for pid, tid in threads})
+        if len(queued) == queued.maxlen:
+            waits = [seconds - queued[0].get(tid, seconds) for tid, seconds in queued[-1].items()]
+            session.starvation = max([session.starvation, *waits])
 
     def end_program(self) -> None:
         self._session.program.signal(signal.SIGTERM)

@@ -1,28 +1,30 @@
 """What an episode does whether simulated time or the wall clock paces it. Times are ns since time zero."""
 
+import os
 import time
 from collections.abc import Callable
 
-from gz_unitree.engines.base import COMMAND_FIELDS
 from gz_unitree.episode.endings import Stop, broke, failed
 from gz_unitree.episode.job import Status
 from gz_unitree.episode.recording import Recording
 from gz_unitree.episode.simulation import Simulation
+from gz_unitree.isolation.confine import ADDRESS_VARIABLE
 from gz_unitree.policy import tasks
 from gz_unitree.policy.conductor import SECOND
 from gz_unitree.policy.log import ProgramLog
 from gz_unitree.policy.program import Program
 from gz_unitree.processes import describe_exit
+from gz_unitree.prose import quoted
 from gz_unitree.protocol.bridge import COMMAND_TOPIC, Bridge, Heard
 from gz_unitree.protocol.commands import InvalidCommandError
-from gz_unitree.protocol.participant import READER_DEPTH
+from gz_unitree.protocol.participant import READER_DEPTH, domains_of
 from gz_unitree.scenario.model import Scenario
+from gz_unitree.trajectory import Conduct
 
 DEFAULT_STATE_RATE = 500.0
 _CHORES_PERIOD = 0.05  # wall-clock s
-_LONG_SILENCE = SECOND
-_STREAM = 10  # commands: a program that has sent so many is expected to go on
-_KP = COMMAND_FIELDS.index("kp")
+_LAST_WORDS = 0.5  # simulated s before a crash
+_NOT_STARTED = {126: "a command could not be executed", 127: "a command or a library was not found"}
 
 
 class Session:
@@ -47,7 +49,9 @@ class Session:
         self.last_command_at = 0
         self.program_gone = False  # it exited in good order, and left no process
         self.flooded = False
+        self.starvation = 0.0
         self._tell = tell
+        self._exited_at: float | None = None
         self._first_command_at: int | None = None
         self._started: float | None = None  # wall clock at time zero
         self._chores_due = 0.0
@@ -90,18 +94,40 @@ class Session:
     def check_program(self) -> None:
         """Raises Stop if it has crashed."""
         status = self.program.status()
-        if status is not None and status not in self.scenario.exit_codes:
-            hint = (
-                f"\nIf {status} means success here, add it to exit_codes in the scenario."
-                if status > 2
-                else ""
-            )
-            raise failed(
-                "crashed",
-                "\n".join(
-                    [f"The program {describe_exit(status)} {self.when()}.{hint}", *self.bridge.mismatches]
-                ),
-            )
+        if status is None:
+            return
+        if status not in self.scenario.exit_codes:
+            self.log.read_on(self.now / SECOND)
+            raise failed("crashed", self._crash(status))
+        if self._exited_at is None and not self.program.processes():
+            self._exited_at = self.now / SECOND
+
+    def _crash(self, status: int) -> str:
+        ended, lines = f"The program {describe_exit(status)} {self.when()}", self.log.lines
+        if status in _NOT_STARTED and lines:
+            return f"{ended}, as {_NOT_STARTED[status]}: {quoted(lines[-1].text)}; check its name and PATH."
+        recent = [line for line in lines if line.at >= self.now / SECOND - _LAST_WORDS]
+        if raised := [line for line in recent[-10:] if line.exception]:
+            return f"{ended}, on {quoted(raised[-1].text)}."
+        said = f", after printing {quoted(recent[-1].text)}" if recent else ""
+        # The SDK's examples end with 255. A shell gives 128 plus a signal's number.
+        hint = f"\nIf {status} means success here, add it to exit_codes in the scenario."
+        return f"{ended}{said}.{hint * (2 < status < 126 or status > 192)}"
+
+    def follow_domains(self) -> None:
+        """Before time zero: meet the program on whichever DDS domain it has chosen."""
+        if self._started is not None:
+            return
+        for domain in {
+            found for pid in self.program.processes() for found in domains_of(tasks.udp_ports(pid))
+        }:
+            if domain not in self.bridge.domains and ADDRESS_VARIABLE in os.environ:
+                raise broke(
+                    "not_simulated",
+                    f"The program joined DDS domain {domain}, and without a network namespace only domains "
+                    "0 and 1 can be served: set its domain, or ROS_DOMAIN_ID, to one of those.",
+                )
+            self.bridge.join(domain)
 
     def do_chores(self) -> None:
         """Cheap to call often."""
@@ -114,10 +140,7 @@ class Session:
         self.program_gone = self.program.status() is not None and not self.program.processes()
 
     def never_connected(self, why: str) -> Stop:
-        return failed(
-            "never_connected",
-            "\n".join([f"The program never connected: {why}.", *self.bridge.mismatches, self.bridge.offer()]),
-        )
+        return failed("never_connected", f"The program never connected: {why}.\n{self.bridge.offer()}")
 
     def check_still_coming(self, waited: float) -> None:
         """Before time zero: raises Stop if the program will not connect."""
@@ -140,27 +163,15 @@ class Session:
         """At the scenario's end: raises Stop if the program had already stopped doing its job."""
         self.check_program()
         self.check_not_stopped()
-        exited = self.program.status() is not None and not self.program.processes()
-        last = f"{self.last_command_at / SECOND:.2f} s"
+        decoder = self.bridge.decoder
         if self._first_command_at is None:
             message = f"The program read the state but sent no command on {COMMAND_TOPIC}."
-            if self.scenario.checks.upright or self.bridge.mismatches:
-                raise failed(
-                    "no_commands",
-                    "\n".join([" ".join([message, *self.bridge.mismatches]), self.bridge.offer()]),
-                )
-            self.notes.append(message)
-        elif self.bridge.decoder.bad_crc == self.bridge.decoder.received and self.scenario.refuse_bad_crc:
-            raise failed("no_commands", "Every command had a bad CRC and was refused (refuse_bad_crc).")
-        elif exited:
-            self.notes.append(
-                f"The program exited before the end. Its last command, at {last}, stayed in force."
+            raise failed("no_commands", f"{message}\n{self.bridge.offer()}")
+        if decoder.bad_crc == decoder.received and self.scenario.refuse_bad_crc:
+            raise failed(
+                "no_commands",
+                "Every command had a bad CRC and was refused (refuse_bad_crc): set crc last, before sending.",
             )
-        elif self.now - self.last_command_at > _LONG_SILENCE:
-            # Silence after a limp or a damping command is how programs wait and how they finish.
-            if self.bridge.decoder.received >= _STREAM and self.bridge.decoder.last[_KP].any():
-                raise failed("hung", f"The program hung: it sent no command after {last}, yet did not exit.")
-            self.notes.append(f"The program sent no command after {last}. That one stayed in force.")
 
     def when(self) -> str:
         return "before it connected" if self._started is None else f"at {self.now / SECOND:.2f} s"
@@ -182,3 +193,21 @@ class Session:
             bad_crc_commands=decoder.bad_crc,
             notes=tuple(notes),
         )
+
+    def last_status(self, read_files: tuple[str, ...]) -> Status:
+        self.log.read_on(self.now / SECOND)
+        conduct = Conduct(
+            printed=self.log.lines,
+            exited_at=self._exited_at,
+            awaits_keys=self.program.awaits_keys(),
+            driven_slots=self.bridge.decoder.driven_slots,
+            switched_off_slots=self.bridge.decoder.switched_off_slots,
+            other_family=self.bridge.other_family,
+            stray_topics=self.bridge.stray_topics,
+            missing_services=self.bridge.missing_services,
+            missing_topics=self.bridge.missing_topics,
+            second_state_writer=bool(self.bridge.second_writers),
+            read_files=read_files,
+            starvation=self.starvation,
+        )
+        return self.status().model_copy(update={"conduct": conduct})

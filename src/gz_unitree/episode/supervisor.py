@@ -8,7 +8,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gz_unitree.engines.registry import engine_version
-from gz_unitree.episode.chatter import chatter_notes
 from gz_unitree.episode.endings import Stop, broke
 from gz_unitree.episode.job import JOB_FILE, Job, Status
 from gz_unitree.episode.recording import recorded_trajectory
@@ -35,7 +34,7 @@ def run_episode(
 
     `progress` takes simulated seconds. Several threads may call this at once.
     """
-    environment = users_environment()
+    environment = request.environment or users_environment()
     job = Job(
         request=request,
         world=build_world(request.scenario),
@@ -105,8 +104,7 @@ class _Supervisor:
             ending=ending,
             **self._status.model_dump(exclude={"sim_seconds", "ending"}),
         )
-        trajectory = recorded_trajectory(scratch, episode)
-        return trajectory.amended(notes=(*episode.notes, *chatter_notes(trajectory)))
+        return recorded_trajectory(scratch, episode)
 
     def _follow(self, channel: socket.socket, keeper: Keeper, own_log: Path) -> Ending:
         channel.settimeout(0.05)

@@ -4,9 +4,9 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 
+from gz_unitree.prose import clause, counted, listed, sentence
 from gz_unitree.report.metrics import ABOUT
 from gz_unitree.report.model import Agreement, Difference, RunResult
-from gz_unitree.report.words import clause, counted, listed, sentence
 
 TOLERANCE = 0.25  # of the larger value, and never less than the metric's own slack
 _RESULTS_OF_A_FALL = ("distance", "tilt", "base_height", "body_contact", "cost_of_transport")
@@ -65,7 +65,7 @@ def _split_outcome(case: Case, engines: list[str]) -> Agreement:
     bad = [engine for engine in engines if not case[engine].passed]
     first, differences = case[bad[0]], _differences([case], engines)
     failed = [check.name for check in first.checks if not check.passed]
-    if first.metrics.fell_at is not None:
+    if "upright" in failed and first.metrics.fell_at is not None:
         how = f"the robot falls at {first.metrics.fell_at:.2f} s"
         differences = tuple(found for found in differences if found.metric not in _RESULTS_OF_A_FALL)
     else:

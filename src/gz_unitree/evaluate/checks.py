@@ -12,6 +12,7 @@ from gz_unitree.trajectory import Trajectory
 _NEVER_RELEASED = "the robot was never released from the gantry"
 _WHY_UNMEASURED = {
     "cost_of_transport": "the robot went nowhere",
+    "progress": "the sticks never asked the robot to go anywhere",
     "foot_slip": "no foot touched the ground",
     "command_roughness": "there were too few commands",
     "compute_load": "no thread of the program ran in cycles",
@@ -69,12 +70,18 @@ def _upright(trajectory: Trajectory, signals: Signals) -> Check:
         seconds = trajectory.sim_seconds - signals.released * trajectory.episode.world.step
         return Check(name="upright", passed=True, message=f"the robot stayed upright for {seconds:.1f} s")
     at = round(signals.fell * trajectory.episode.world.step, 6)
-    how = (
-        f"it tilted past {FALLEN_TILT:g}°"
-        if signals.tilt[signals.fell] > FALLEN_TILT
-        else f"its base sank to {signals.height[signals.fell]:.2f} m"
-    )
-    return Check(name="upright", passed=False, message=f"the robot fell at {at:.2f} s: {how}", value=at)
+    return Check(name="upright", passed=False, message=fall_text(trajectory, signals), value=at)
+
+
+def fall_text(trajectory: Trajectory, signals: Signals) -> str:
+    assert signals.fell is not None
+    world, row = trajectory.episode.world, signals.fell
+    how = f"its base sank to {signals.height[row]:.2f} m"
+    if signals.tilt[row] > FALLEN_TILT:
+        how = f"it tilted past {FALLEN_TILT:g}°"
+    elif signals.resting[row] >= 0:
+        how = f"its {world.robot.links[signals.resting[row]].name} came to rest on the ground"
+    return f"the robot fell at {row * world.step:.2f} s ({how})"
 
 
 def _bounded(name: str, metric: str, reading: Reading, limit: float, passed: bool) -> Check:

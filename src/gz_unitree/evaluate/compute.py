@@ -9,10 +9,16 @@ from gz_unitree.trajectory import Times
 LEAST_CYCLES = 5  # a thread that woke less often has no period to speak of
 
 
-def thread_compute(compute: Times) -> tuple[ThreadCompute, ...]:
+# s for each state. It is what Unitree's Python SDK takes to decode one, which no program can avoid.
+_MOST_DECODING = 0.0015
+
+
+def thread_compute(compute: Times, command_time: Times) -> tuple[ThreadCompute, ...]:
     threads = []
-    for thread in np.unique(compute[:, 1]):
+    for thread in sorted(np.unique(compute[:, 1]), key=lambda number: number == 0):
         times, _, seconds = compute[compute[:, 1] == thread].T
+        if not thread:
+            times, seconds = _by_command_period(times, seconds, command_time)
         # Several wakes at one instant are one cycle. The first holds the program's start-up.
         instants, cycle = np.unique(times, return_inverse=True)
         spent = np.bincount(cycle, weights=seconds)[1:]
@@ -30,6 +36,18 @@ def thread_compute(compute: Times) -> tuple[ThreadCompute, ...]:
                 )
             )
     return tuple(thread for thread in threads if thread.period > 0)
+
+
+def _by_command_period(times: Times, seconds: Times, command_time: Times) -> tuple[Times, Times]:
+    """States queue up, so the callback's work must fit between two commands and not between two states."""
+    if len(command_time) < 2 or len(times) < 2:
+        return times, seconds
+    period = max(float(np.median(np.diff(each))) for each in (command_time, times))
+    decoding = min(float(np.median(seconds)), _MOST_DECODING)
+    cycles, cycle = np.unique(np.floor(times / period + 1e-6), return_inverse=True)
+    states = np.bincount(cycle)
+    work = np.bincount(cycle, weights=seconds) - decoding * (states - 1)
+    return cycles * period, np.maximum(work, 0)
 
 
 def thread_name(thread: ThreadCompute) -> str:

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from gz_unitree.engines.base import Floats
 from gz_unitree.evaluate.kinematics import Frame, matrices
-from gz_unitree.evaluate.shapes import probes, signed_distance
+from gz_unitree.evaluate.shapes import bounding_radius, probes, signed_distance
 from gz_unitree.robots.description import Shape
 from gz_unitree.world.world import World
 
 TOUCHING = 0.003  # m: engines keep resting bodies up to about a millimetre apart
 _SPACING_ON_TERRAIN = 0.05  # m: an edge can meet a sole between its corners
+_NARROWINGS = 12
 _BESIDE, _ABOVE = 0.1, 0.3  # m: a box that is further from a point is not measured
 
 
@@ -24,6 +25,7 @@ class Ground:
         self._extents = np.array(
             [np.abs(matrices(box.orientation)) @ box.size / 2 for box in self._boxes]
         ).reshape(-1, 3)
+        self._edges = np.array([edge for box in self._boxes for edge in _upper_edges(box)]).reshape(-1, 2, 3)
         feet = world.robot.feet if self._boxes else ()
         self.probes = {
             link.name: probes(link.collisions, _SPACING_ON_TERRAIN if link.name in feet else math.inf)
@@ -35,6 +37,42 @@ class Ground:
         """The link's probes in the world, (rows, probes, 3), and the gap under each; negative inside."""
         points = frame.placed(self.probes[link].centers)
         return points, self.distance(points) - self.probes[link].radii
+
+    def is_at_terrain(self, link: str, frame: Frame) -> NDArray[np.bool_]:
+        """Whether the link is above the terrain, or touches its side."""
+        if not self._boxes:
+            return np.zeros(len(frame.position), bool)
+        points, radii = frame.placed(self.probes[link].centers), self.probes[link].radii
+        nearer = self.distance(points) < np.minimum(points[..., 2], radii + 2 * TOUCHING)
+        return np.asarray((nearer | (self.height(points) > 0)).any(axis=1))
+
+    def edge_gaps(self, shapes: tuple[Shape, ...], frame: Frame) -> tuple[Floats, Floats]:
+        """For each row, the terrain's edge nearest to a link's shapes: its point there, and the gap.
+
+        An edge can meet a shape anywhere between its probes.
+        """
+        points, gaps = np.zeros_like(frame.position), np.full(len(frame.position), np.inf)
+        for shape in shapes if self._boxes else ():
+            center, reach = frame.position + frame.turned(shape.position), bounding_radius(shape) + TOUCHING
+            for start, end in self._edges[self._edges[..., 2].max(axis=1) > center[:, 2].min() - reach]:
+                length = float(np.linalg.norm(end - start))
+                along = (end - start) / length
+                nearest = np.clip((center - start) @ along, 0, length)
+                rows = np.flatnonzero(
+                    np.linalg.norm(start + nearest[:, None] * along - center, axis=1) < reach
+                )
+                if not len(rows):
+                    continue
+                origin = np.einsum("ni,nij->nj", start - frame.position[rows], frame.rotation[rows])
+                direction = along @ frame.rotation[rows]
+                low, high = np.clip(nearest[rows] + [[-reach], [reach]], 0, length)
+                for _ in range(_NARROWINGS):  # the distance to a convex shape is convex along a line
+                    tried = low + (high - low) * [[0.45], [0.55]]
+                    left, right = signed_distance(shape, origin + tried[..., None] * direction)
+                    low, high = np.where(left < right, (low, tried[1]), (tried[0], high))
+                closer = left < gaps[rows]
+                gaps[rows[closer]], points[rows[closer]] = left[closer], start + low[closer, None] * along
+        return points, gaps
 
     def distance(self, points: Floats) -> Floats:
         distance = points[..., 2].copy()
@@ -73,3 +111,9 @@ class Ground:
             near = (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1) & (z <= z1)
             if near.any():
                 yield self._boxes[index], near
+
+
+def _upper_edges(box: Shape) -> list[tuple[Floats, Floats]]:
+    signs = np.array([(1, 1, 1), (1, -1, 1), (-1, -1, 1), (-1, 1, 1)])
+    corners = (signs * box.size / 2) @ matrices(box.orientation).T + box.position
+    return [(corners[index - 1], corners[index]) for index in range(4)]

@@ -2,12 +2,17 @@
 
 import dataclasses
 import math
+import re
+import traceback
 
 import numpy as np
 
-from gz_unitree.errors import InputError
+from gz_unitree.errors import GzUnitreeError, InputError
+from gz_unitree.evaluate.case import Case
+from gz_unitree.evaluate.causes import Diagnosis, diagnose, other_robot, our_limit
 from gz_unitree.evaluate.checks import audit_check, is_waived, program_check, scenario_checks
 from gz_unitree.evaluate.compute import compute_readings, thread_compute
+from gz_unitree.evaluate.controller import controller_notes, controller_warnings, lost_controller
 from gz_unitree.evaluate.gait import gait_readings
 from gz_unitree.evaluate.kinematics import chunks
 from gz_unitree.evaluate.motors import motor_readings
@@ -15,13 +20,22 @@ from gz_unitree.evaluate.reading import Reading, Readings
 from gz_unitree.evaluate.self_collision import self_collision_readings
 from gz_unitree.evaluate.signals import Signals, signals_of
 from gz_unitree.evaluate.tracking import tracking_readings
+from gz_unitree.evaluate.unreached import unreached_notes
+from gz_unitree.evaluate.warnings import motion_warnings, step_warnings
+from gz_unitree.prose import sentence
 from gz_unitree.report.metrics import Metrics
 from gz_unitree.report.model import Check, Finding, RunResult, Verdict
-from gz_unitree.report.words import sentence
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.trajectory import ARRAYS, Ending, Trajectory
 
 _SAMPLES = tuple(name for name in ARRAYS if name not in ("command_time", "command", "compute"))
+# The episode's notes that a reason makes needless.
+_SAID_BY = {
+    "wrong_robot": "wrong message family|mode_machine",
+    "wrong_topic": "topics that are not simulated",
+    "motors_off": "had mode 0",
+    "not_simulated": "topics that are not simulated",
+}
 _ABSURD = 1e15  # no sample of a real motion is near it, and products of such numbers stay finite
 
 
@@ -48,24 +62,55 @@ def require_ready(scenario: Scenario) -> None:
 
 def judge(trajectory: Trajectory) -> RunResult:
     """Measure and check a trajectory. The caller sets `folder` and `video`."""
+    try:
+        return _judged(trajectory)
+    except GzUnitreeError:
+        raise
+    except Exception as error:  # a fault of ours must not cost the trajectory, nor the other runs
+        reason = f"The run could not be judged, by a fault of ours: {type(error).__name__}: {error}."
+        episode = trajectory.episode
+        return RunResult(
+            engine=episode.engine,
+            verdict="error",
+            reason=reason,
+            cause="system_error",
+            message=f"{reason}\n{traceback.format_exc()}",
+            fingerprint=trajectory.fingerprint,
+            sim_seconds=trajectory.sim_seconds,
+            wall_seconds=episode.wall_seconds,
+            metrics=Metrics(),
+            checks=(Check(name="program", passed=False, message=reason),),
+            seed=episode.scenario.seed,
+            conditions=episode.scenario.conditions.model_dump(),
+        )
+
+
+def _judged(trajectory: Trajectory) -> RunResult:
     fingerprint, sim_seconds = trajectory.fingerprint, trajectory.sim_seconds
     trajectory = before_divergence(trajectory)
-    episode = trajectory.episode
-    signals, threads = signals_of(trajectory), thread_compute(trajectory.compute)
+    signals = signals_of(trajectory)
+    threads = thread_compute(trajectory.compute, trajectory.command_time)
     readings = _readings(trajectory, signals) | compute_readings(threads)
-    checks = [program_check(trajectory), *scenario_checks(trajectory, signals, readings)]
-    findings = _audit(trajectory, signals) if episode.scenario.checks.audit else None
+    case = Case(trajectory, signals, readings)
+    checks = list(scenario_checks(trajectory, signals, readings))
+    findings = _audit(trajectory, signals) if trajectory.episode.scenario.checks.audit else None
     if findings is not None:
         checks.append(audit_check(findings))
 
-    verdict: Verdict = episode.ending.verdict
-    if verdict == "pass" and not all(check.passed for check in checks):
-        verdict = "fail"
+    case = _with_true_ending(case, all(check.passed for check in checks))
+    episode, ending = case.episode, case.episode.ending
+    checks.insert(0, program_check(case.trajectory))
+    failed = [check.name for check in checks if not check.passed]
+    verdict: Verdict = "fail" if ending.verdict == "pass" and failed else ending.verdict
+    diagnosis = diagnose(case, failed) if verdict == "fail" else None
     return RunResult(
         engine=episode.engine,
         verdict=verdict,
-        reason=_reason(checks, readings),
-        cause=episode.ending.cause,
+        reason=sentence(diagnosis.text) if diagnosis else _reason(checks, readings),
+        cause=ending.cause,
+        diagnosis=diagnosis.name if diagnosis else "",
+        phases=case.phases if sim_seconds else (),
+        warnings=_warnings(case, failed, diagnosis) if verdict != "error" else (),
         fingerprint=fingerprint,
         sim_seconds=sim_seconds,
         wall_seconds=round(episode.wall_seconds, 3),
@@ -75,7 +120,7 @@ def judge(trajectory: Trajectory) -> RunResult:
         compute=threads,
         commands=episode.commands,
         bad_crc_commands=episode.bad_crc_commands,
-        notes=_notes(trajectory),
+        notes=_notes(case, diagnosis),
         message=episode.ending.message,
         log_tail=episode.ending.log_tail,
         engine_version=episode.engine_version,
@@ -83,6 +128,22 @@ def judge(trajectory: Trajectory) -> RunResult:
         seed=episode.scenario.seed,
         conditions=episode.scenario.conditions.model_dump(),
     )
+
+
+def _with_true_ending(case: Case, checks_passed: bool) -> Case:
+    """The episode knows only what stopped it. The record also shows a controller that was lost on the way."""
+
+    def ended(ending: Ending | None) -> Case:
+        if ending is None:
+            return case
+        ending = ending.model_copy(update={"log_tail": case.episode.ending.log_tail})
+        return dataclasses.replace(case, trajectory=case.trajectory.amended(ending=ending))
+
+    ending = case.episode.ending
+    if ending.cause in ("completed", "hung") and (lost := lost_controller(case)):
+        case = ended(lost if ending.verdict == "pass" or lost.cause == "crashed" else None)
+    verdict = case.episode.ending.verdict
+    return ended(our_limit(case) if verdict == "fail" or (verdict == "pass" and not checks_passed) else None)
 
 
 def before_divergence(trajectory: Trajectory) -> Trajectory:
@@ -130,9 +191,24 @@ def _reason(checks: list[Check], readings: Readings) -> str:
     return sentence(told + (f"; all {len(checks)} checks passed" if len(checks) > 1 else ""))
 
 
-def _notes(trajectory: Trajectory) -> tuple[str, ...]:
-    episode = trajectory.episode
-    notes = list(episode.notes)
+def _warnings(case: Case, failed: list[str], diagnosis: Diagnosis | None) -> tuple[str, ...]:
+    warnings = [*controller_warnings(case), *step_warnings(case)]
+    if not diagnosis and (text := other_robot(case)):
+        warnings.append(sentence(text))
+    if not diagnosis and "program" not in failed:
+        warnings += [
+            text for metric, text in motion_warnings(case) if not any(metric in name for name in failed)
+        ]
+    return tuple(warnings)
+
+
+def _notes(case: Case, diagnosis: Diagnosis | None) -> tuple[str, ...]:
+    trajectory, episode = case.trajectory, case.episode
+    said = _SAID_BY.get(diagnosis.name if diagnosis else episode.ending.cause, "$^")
+    notes = [note for note in episode.notes if not re.search(said, note)]
+    if episode.ending.verdict == "pass":
+        notes += controller_notes(case)
+    notes += unreached_notes(case)
     if episode.bad_crc_commands and not any("CRC" in note for note in notes):
         fate = (
             "refused" if episode.scenario.refuse_bad_crc else "obeyed here, but a real robot may ignore them"

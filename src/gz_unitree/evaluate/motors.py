@@ -12,6 +12,7 @@ from gz_unitree.world.world import GRAVITY
 
 AT_LIMIT = 0.999  # of a limit that an engine enforces, and that is therefore reached but hardly passed
 ROUGHNESS_SECONDS = 0.02  # a fixed interval, so that publishing the same targets more often changes nothing
+_SHAKING_HERTZ, _SHAKING_SPEED = 6.0, 1.2  # rad/s, RMS
 LEAST_TRAVEL = 0.2  # m: the cost of going nowhere is not defined
 
 
@@ -48,6 +49,20 @@ def limit_shares(trajectory: Trajectory, rows: slice) -> dict[str, Floats]:
         "joint_speed": _share(np.abs(trajectory.dq[rows]).astype(float), max_speed),
         "joint_torque": _share(torque, max_torque),
     }
+
+
+def oscillation(trajectory: Trajectory, rows: slice) -> tuple[str, float] | None:
+    """The joint that shakes most, if any does so much faster than a gait, and its frequency in Hz."""
+    speeds = trajectory.dq[rows].astype(float)
+    frequencies = np.fft.rfftfreq(len(speeds), trajectory.episode.world.step)
+    power = np.abs(np.fft.rfft(speeds - speeds.mean(axis=0), axis=0)) ** 2 * 2 / len(speeds) ** 2
+    fast = power * (frequencies >= _SHAKING_HERTZ)[:, None]
+    # Around the peak, as an impact spreads over all frequencies.
+    peaks = frequencies[fast.argmax(axis=0)]
+    tone = (fast * (np.abs(frequencies[:, None] - peaks) <= 0.25 * peaks)).sum(axis=0)
+    tone *= (tone > _SHAKING_SPEED**2) & (tone > 0.5 * power.sum(axis=0))
+    joint = int(tone.argmax())
+    return (trajectory.episode.world.robot.joints[joint].name, float(peaks[joint])) if tone[joint] else None
 
 
 def _share(values: Floats, limits: Floats) -> Floats:

@@ -8,11 +8,16 @@ from numpy.typing import NDArray
 from gz_unitree.engines.base import Floats
 from gz_unitree.evaluate.ground import TOUCHING, Ground
 from gz_unitree.evaluate.kinematics import Frame, chunks, link_frames, momentum
+from gz_unitree.robots.description import Link, Robot
 from gz_unitree.trajectory import Series, Trajectory
 from gz_unitree.world.world import GRAVITY
 
 FALLEN_TILT = 60.0  # degrees
 FALLEN_HEIGHT = 0.5  # of the base's height at the start
+RESTING_SECONDS = 0.5  # a shorter contact is a stumble
+_KNEE = 0.08  # m from the joint
+_BODY_TOUCHING = TOUCHING / 2
+Flags = NDArray[np.bool_]
 IMPACT_SECONDS = 0.02  # engines spread one impact over different numbers of steps
 
 
@@ -25,13 +30,11 @@ class Signals:
     foot_gap: Series  # (rows, feet)
     foot_slip: Series  # (rows, feet): the speed of the stillest point that touches, else zero
     touching: NDArray[np.int16]  # the index of a link, other than a foot, that touches the ground; else -1
+    resting: NDArray[np.int16]  # the same for the trunk, the head, a thigh or a knee that lies on it
+    reached_terrain: int | None  # row
     released: int | None  # row
     fell: int | None  # row
-
-    @property
-    def end(self) -> int:
-        """The row after the last one that counts: what follows a fall says nothing about the policy."""
-        return len(self.height) if self.fell is None else self.fell + 1
+    end: int  # the row after the last that counts: where a fall fails the run, what follows says nothing
 
     @property
     def free(self) -> slice:
@@ -52,8 +55,9 @@ def signals_of(trajectory: Trajectory) -> Signals:
     robot, ground = world.robot, Ground(world)
     height, tilt, heading, force = np.zeros((4, count), np.float32)
     foot_gap, foot_slip = np.zeros((2, count, len(robot.feet)), np.float32)
-    touching = np.full(count, -1, np.int16)
+    touching, resting = np.full((2, count), -1, np.int16)
     window = round(IMPACT_SECONDS / world.step)
+    on_terrain = np.zeros(count, bool)
 
     for rows in chunks(0, count):
         # The force needs some rows to either side.
@@ -73,18 +77,48 @@ def signals_of(trajectory: Trajectory) -> Signals:
         for index, link in enumerate(robot.links):
             if link.name in robot.feet and link.collisions:
                 gap, slip = _foot(ground, link.name, frames[link.name])
+                on_terrain[rows] |= ground.is_at_terrain(link.name, frames[link.name])[own]
                 foot = robot.feet.index(link.name)
                 foot_gap[rows, foot], foot_slip[rows, foot] = gap[own], slip[own]
             elif link.collisions:
-                gaps = ground.gaps(link.name, frames[link.name])[1]
-                touching[rows][gaps[own].min(axis=1) < 0] = index
+                touches, rests = _body_link(ground, robot, link, frames[link.name])
+                touching[rows][touches[own]] = resting[rows][rests[own]] = index
 
     released = _release_row(trajectory)
     fell = None
     if released is not None:
         down = (tilt > FALLEN_TILT) | (height < FALLEN_HEIGHT * robot.start_height)
+        down |= _lasting(resting >= 0, round(RESTING_SECONDS / world.step))
         fell = released + int(down[released:].argmax()) if down[released:].any() else None
-    return Signals(height, tilt, np.unwrap(heading), force, foot_gap, foot_slip, touching, released, fell)
+    end = fell + 1 if fell is not None and trajectory.episode.scenario.checks.upright else count
+    reached = int(on_terrain.argmax()) if on_terrain.any() else None
+    series = (height, tilt, np.unwrap(heading), force, foot_gap, foot_slip, touching, resting)
+    return Signals(*series, reached, released, fell, end)
+
+
+def _body_link(ground: Ground, robot: Robot, link: Link, frame: Frame) -> tuple[Flags, Flags]:
+    """The rows in which it touches the ground, and those in which that is a way to kneel, sit or lie."""
+    points, gaps = ground.gaps(link.name, frame)
+    edge_points, edge_gaps = ground.edge_gaps(link.collisions, frame)
+    near = gaps < _BODY_TOUCHING
+    touches = near.any(axis=1) | (edge_gaps < _BODY_TOUCHING)
+    legs = [[part for part in robot.chain(foot)[:-1] if part.collisions] for foot in robot.feet]
+    if link.parent and link not in [*robot.chain(robot.torso), *(part for leg in legs for part in leg)]:
+        return touches, np.zeros_like(touches)  # an arm
+    near[near] = ground.normals(points[near])[:, 2] > 0.5  # a riser bears no weight
+    on_edge = (edge_gaps < _BODY_TOUCHING) & (edge_points[:, 2] < points[..., 2].mean(axis=1))
+    if any(len(leg) > 1 and link is leg[-1] for leg in legs):  # a shin, which begins at the knee
+        near &= np.linalg.norm(ground.probes[link.name].centers, axis=1) < _KNEE
+        on_edge &= np.linalg.norm(edge_points - frame.position, axis=1) < _KNEE
+    return touches, near.any(axis=1) | on_edge
+
+
+def _lasting(flags: Flags, rows: int) -> Flags:
+    """Those that begin `rows` rows in which most are set. At the very end, half as many will do."""
+    sums = np.concatenate([[0], np.cumsum(flags, dtype=np.int32)])
+    ahead = np.minimum(np.arange(len(flags), dtype=np.int32) + rows, len(flags))
+    length = np.maximum(ahead - np.arange(len(flags), dtype=np.int32), rows // 2)
+    return np.asarray(flags & (sums[ahead] - sums[:-1] >= 0.8 * length))
 
 
 def _release_row(trajectory: Trajectory) -> int | None:

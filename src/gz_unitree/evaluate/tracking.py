@@ -40,16 +40,31 @@ def tracking_readings(trajectory: Trajectory, signals: Signals) -> Readings:
     rows = slice(signals.free.start, signals.free.stop, stride)
     full_stick = trajectory.episode.scenario.full_stick
     asked = commanded_velocity(trajectory, rows, full_stick or FullStick(sideways=1, turn=1))
+    progress = _progress(trajectory, signals, rows)
     if full_stick is None:
         # With no scale for the sticks, only "straight ahead" is known.
-        return {} if asked.any() else _drift(trajectory, signals, asked, ahead_if_still=True)
+        return progress | ({} if asked.any() else _drift(trajectory, signals, asked, ahead_if_still=True))
     difference = measured_velocity(trajectory, signals, rows) - asked
     error = moving_mean(difference, round(STRIDE_SECONDS / SAMPLE_SECONDS))
-    return {
+    return progress | {
         "velocity_error": Reading(math.sqrt(np.mean(error[:, 0] ** 2 + error[:, 1] ** 2))),
         "yaw_rate_error": Reading(math.sqrt(np.mean(error[:, 2] ** 2))),
         **_drift(trajectory, signals, asked, ahead_if_still=False),
     }
+
+
+def _progress(trajectory: Trajectory, signals: Signals, rows: slice) -> Readings:
+    """Each small move of the base counts by its part along the direction that was then asked for."""
+    full_stick = trajectory.episode.scenario.full_stick
+    asked = commanded_velocity(trajectory, rows, full_stick or FullStick(forward=1, sideways=1))
+    heading = signals.heading[rows].astype(float)
+    if full_stick:
+        heading = heading[0] + np.cumsum(asked[:, 2]) * SAMPLE_SECONDS
+    wanted = ((asked[:, 0] + 1j * asked[:, 1]) * np.exp(1j * heading))[:-1]
+    if not wanted.any():
+        return {}
+    moves = np.diff(trajectory.base_position[rows, :2] @ np.array([1, 1j]))[wanted != 0]
+    return {"progress": Reading(float((moves * np.exp(-1j * np.angle(wanted[wanted != 0]))).real.sum()))}
 
 
 def _drift(trajectory: Trajectory, signals: Signals, asked: Floats, *, ahead_if_still: bool) -> Readings:

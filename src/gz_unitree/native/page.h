@@ -13,6 +13,7 @@
 #define PAGE_VARIABLE "GZ_UNITREE_CLOCK"
 #define WAKE_SIGNAL (SIGRTMAX - 5)
 #define MAX_WAITS 4096
+#define MAX_RECEIPTS 64
 #define SECOND INT64_C(1000000000)
 #define NEVER INT64_MAX
 
@@ -43,5 +44,7 @@ struct page {
   _Atomic uint32_t threads;
   _Atomic uint32_t waits_used;  // no wait beyond this index was ever claimed
   _Atomic uint32_t socket_timeouts;
+  // The inodes of the pipes and sockets that have delivered data since the harness last looked, then zeros.
+  _Atomic uint64_t receipts[MAX_RECEIPTS];
   struct wait waits[MAX_WAITS];
 };

@@ -21,11 +21,11 @@ WAIT_TIMED, WAIT_SPIN, WAIT_START = 1, 2, 3
 def conductor_library() -> ctypes.CDLL:
     library = ctypes.CDLL(str(native.library("conductor")))
     library.page_size.restype = c_size_t
-    library.next_deadline.restype = library.wake_next.restype = c_int64
-    library.set_date.argtypes = library.set_time.argtypes = library.settle.argtypes = [c_void_p, c_int64]
-    library.next_deadline.argtypes = library.wake_next.argtypes = library.socket_timeouts.argtypes = [
-        c_void_p
-    ]
+    for name in ("next_deadline", "wake_next", "socket_timeouts", "take_receipt"):
+        getattr(library, name).argtypes = [c_void_p]
+    for name in ("set_date", "set_time", "is_waiting", "settle"):
+        getattr(library, name).argtypes = [c_void_p, c_int64]
+    library.next_deadline.restype = library.wake_next.restype = library.take_receipt.restype = c_int64
     return library
 
 
@@ -60,3 +60,11 @@ class Conductor:
 
     def saw_socket_timeouts(self) -> bool:
         return bool(self._library.socket_timeouts(self._page))
+
+    def is_waiting(self, tid: int) -> bool:
+        """Whether the thread waits for a simulated time."""
+        return bool(self._library.is_waiting(self._page, tid))
+
+    def take_receipts(self) -> set[int]:
+        """The inodes of the pipes and sockets that have delivered data since the last call."""
+        return set(iter(functools.partial(self._library.take_receipt, self._page), 0))

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from gz_unitree.errors import InputError, RunError
-from gz_unitree.policy import tasks
+from gz_unitree.policy import system_calls, tasks
 from gz_unitree.policy.log import ProgramLog
 
 
@@ -69,6 +69,16 @@ class Program:
                 if os.waitpid(orphan, os.WNOHANG)[0]:
                     roots.remove(orphan)
         return tasks.with_descendants(sorted(roots))
+
+    def awaits_keys(self) -> bool:
+        """Whether one of its threads is blocked on its input."""
+        keyboard = f"pipe:[{os.fstat(self._keys).st_ino}]"
+        return any(
+            tasks.descriptors(pid).get(descriptor) == keyboard
+            for pid in self.processes()
+            for tid in tasks.threads(pid)
+            for descriptor in system_calls.awaited_descriptors(pid, tid)
+        )
 
     def signal(self, number: signal.Signals) -> None:
         for pid in self.processes():

@@ -2,18 +2,15 @@
 
 import contextlib
 import os
-import platform
 from collections.abc import Iterable
 from pathlib import Path
 
 from gz_unitree import keeper
 
-# nanosleep and clock_nanosleep. Our own library sleeps through neither.
-_SLEEP_CALLS = {"x86_64": ("35", "230"), "aarch64": ("101", "115")}.get(platform.machine(), ())
 _DDS_THREAD_NAMES = ("recv", "tev", "gc", "dq.", "threadmon")
 
 
-def _read(path: str) -> str:
+def read(path: str) -> str:
     try:
         descriptor = os.open(path, os.O_RDONLY)
     except OSError:
@@ -40,7 +37,7 @@ def threads(pid: int) -> list[int]:
 def children(pid: int) -> list[int]:
     if Path("/proc/thread-self/children").exists():
         return [
-            int(child) for tid in threads(pid) for child in _read(f"/proc/{pid}/task/{tid}/children").split()
+            int(child) for tid in threads(pid) for child in read(f"/proc/{pid}/task/{tid}/children").split()
         ]
     return [child for child, parent in keeper.parents().items() if parent == pid]
 
@@ -53,31 +50,43 @@ def with_descendants(pids: Iterable[int]) -> list[int]:
 
 
 def name(pid: int, tid: int | None = None) -> str:
-    return _read(f"/proc/{pid}/task/{tid or pid}/comm").strip()
+    return read(f"/proc/{pid}/task/{tid or pid}/comm").strip()
 
 
 def state(pid: int, tid: int) -> str:
     """R running, S asleep, T stopped, and so on."""
-    return _read(f"/proc/{pid}/task/{tid}/stat").rpartition(") ")[2][:1]
+    return read(f"/proc/{pid}/task/{tid}/stat").rpartition(") ")[2][:1]
 
 
 def is_dds_thread(pid: int, tid: int) -> bool:
     return tid != pid and name(pid, tid).startswith(_DDS_THREAD_NAMES)
 
 
-def sleeps_in_real_time(pid: int, tid: int) -> bool:
-    return _read(f"/proc/{pid}/task/{tid}/syscall").partition(" ")[0] in _SLEEP_CALLS
+def seconds_without_a_core(pid: int, tid: int) -> float:
+    """For how long the thread has been ready to run and had to wait."""
+    return int([*read(f"/proc/{pid}/task/{tid}/schedstat").split(), "0", "0"][1]) / 1e9
+
+
+def mapped_files(pid: int) -> set[str]:
+    """Its executable and its libraries, among others."""
+    return {line[line.index("/") :] for line in read(f"/proc/{pid}/maps").splitlines() if "/" in line}
 
 
 def lacks_library(pid: int, file_name: str) -> bool:
-    mapped = _read(f"/proc/{pid}/maps")
+    mapped = read(f"/proc/{pid}/maps")
     return bool(mapped) and file_name not in mapped
 
 
-def has_udp_socket(pid: int) -> bool:
-    udp = {f"socket:[{line.split()[9]}]" for line in _read(f"/proc/{pid}/net/udp").splitlines()[1:]}
+def descriptors(pid: int) -> dict[int, str]:
+    """What each open descriptor is: a path, or such as `pipe:[123]`."""
+    found = {}
     for descriptor in _entries(f"/proc/{pid}/fd"):
         with contextlib.suppress(OSError):
-            if str(Path(f"/proc/{pid}/fd/{descriptor}").readlink()) in udp:
-                return True
-    return False
+            found[int(descriptor)] = os.readlink(f"/proc/{pid}/fd/{descriptor}")  # noqa: PTH115
+    return found
+
+
+def udp_ports(pid: int) -> set[int]:
+    own = set(descriptors(pid).values())
+    rows = (line.split() for line in read(f"/proc/{pid}/net/udp").splitlines()[1:])
+    return {int(row[1].partition(":")[2], 16) for row in rows if f"socket:[{row[9]}]" in own}

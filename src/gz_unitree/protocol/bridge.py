@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from gz_unitree.engines.base import Floats
+from gz_unitree.prose import listed
 from gz_unitree.protocol.commands import CommandDecoder
 from gz_unitree.protocol.participant import Endpoint, Participant
 from gz_unitree.protocol.services import Service, service_named_by
@@ -14,6 +15,7 @@ DOMAINS = (0, 1)
 COMMAND_TOPIC = "rt/lowcmd"
 _MOST_SERVICES = 50
 _MOST_NAMED = 8
+_BUILT_IN_CONTROL = ("rt/arm_sdk", "rt/user_lowcmd")  # commands that go through the robot's own controller
 
 
 @dataclass
@@ -49,7 +51,9 @@ class Bridge:
     ) -> None:
         self.decoder = CommandDecoder(robot, refuse_bad_crc=refuse_bad_crc)
         self.connected = False  # the program has subscribed to a state or sent a command
-        self.mismatches: list[str] = []  # our topics with another family's types
+        self.other_family = False  # the program uses one of our topics with another type
+        self.second_writers: set[str] = set()  # the topics of ours that the program publishes too
+        self.domains: list[int] = []
         self._robot = robot
         self._topics = StateEncoder(robot, step, noise=noise, seed=seed).topics
         self._types = {topic.name: topic.message.kind.dds_name for topic in self._topics}
@@ -57,10 +61,41 @@ class Bridge:
         self._slow_steps = round(SLOW_PERIOD / step)
         self._slow_round = -1
         self._wanted: list[tuple[StateTopic, Participant, int]] = []
-        self._unserved: set[str] = set()
+        self._unserved: set[Endpoint] = set()
         self._command_writers: set[int] = set()
-        self._numbers = tuple(domains)
-        self._domains = [self._join(number) for number in self._numbers]
+        self._domains: list[_Domain] = []
+        for number in domains:
+            self.join(number)
+
+    @property
+    def missing_services(self) -> tuple[str, ...]:
+        """What the program has asked of the robot's built-in controller."""
+        called = {f"the service {service.name}" for service in self._services() if service.refused}
+        written = {end.topic for end in self._unserved if end.writes and end.topic in _BUILT_IN_CONTROL}
+        return tuple(sorted(called | written))[:_MOST_NAMED]
+
+    @property
+    def stray_topics(self) -> tuple[str, ...]:
+        low = {end.topic for end in self._unserved if end.type_name.endswith(("::LowCmd_", "::LowState_"))}
+        return tuple(sorted(low.difference(_BUILT_IN_CONTROL)))[:_MOST_NAMED]
+
+    @property
+    def missing_topics(self) -> tuple[str, ...]:
+        """Those that the program reads and nobody writes."""
+        written = {end.topic for end in self._unserved if end.writes}
+        return tuple(sorted({end.topic for end in self._unserved} - written))[:_MOST_NAMED]
+
+    @property
+    def expects_program(self) -> bool:
+        """False once it has asked for something that it will not get."""
+        return not (self.other_family or self.missing_services or self.missing_topics)
+
+    def join(self, number: int) -> None:
+        if number not in self.domains:
+            participant, kind = Participant(number), self.decoder.message.kind
+            writers = {each.name: participant.writer(each.name, each.message.kind) for each in self._topics}
+            self._domains.append(_Domain(participant, participant.reader(COMMAND_TOPIC, kind), writers))
+            self.domains.append(number)
 
     def listen(self) -> Heard | None:
         """Take in commands, answer services and notice newcomers. None if nothing came. It never waits."""
@@ -95,22 +130,32 @@ class Bridge:
     def offer(self) -> str:
         """What a program has to match, in a sentence."""
         return (
-            f"The {self._robot.title} was on DDS domains {' and '.join(map(str, self._numbers))}, with the "
+            f"The {self._robot.title} was on DDS domains {listed(map(str, self.domains))}, with the "
             f"unitree_{self._robot.family} message family: {LOW_STATE_TOPIC} "
             f"({self._types[LOW_STATE_TOPIC]}) and {COMMAND_TOPIC} ({self._types[COMMAND_TOPIC]})."
         )
 
     def notes(self) -> list[str]:
-        notes = [*self.mismatches, *self.decoder.notes()]
+        notes = self.decoder.notes()
+        if self.other_family:
+            notes.append(
+                f"The program uses the wrong message family: the {self._robot.title} speaks "
+                f"unitree_{self._robot.family}."
+            )
+        if self.second_writers:
+            notes.append(
+                f"The program also publishes {listed(sorted(self.second_writers))}, as only the robot "
+                "should, so it reads its own states among the robot's."
+            )
         if len(self._command_writers) > 1:
             notes.append(
                 f"A second writer on {COMMAND_TOPIC}: {len(self._command_writers)} writers sent commands, "
                 "and the robot followed whichever came last."
             )
         if self._unserved:
-            topics = ", ".join(sorted(self._unserved)[:_MOST_NAMED])
+            topics = ", ".join(sorted({end.topic for end in self._unserved})[:_MOST_NAMED])
             notes.append(f"The program uses topics that are not simulated: {topics}.")
-        for service in (service for domain in self._domains for service in domain.services.values()):
+        for service in self._services():
             if service.refused:
                 apis = ", ".join(map(str, sorted(service.refused)[:_MOST_NAMED]))
                 notes.append(
@@ -122,10 +167,8 @@ class Bridge:
         while self._domains:
             self._domains.pop().participant.close()
 
-    def _join(self, number: int) -> _Domain:
-        participant = Participant(number)
-        writers = {topic.name: participant.writer(topic.name, topic.message.kind) for topic in self._topics}
-        return _Domain(participant, participant.reader(COMMAND_TOPIC, self.decoder.message.kind), writers)
+    def _services(self) -> list[Service]:
+        return [service for domain in self._domains for service in domain.services.values()]
 
     def _read(self, domain: _Domain, reader: int, heard: Heard) -> None:
         participant = domain.participant
@@ -156,14 +199,11 @@ class Bridge:
             if topic.startswith("rt/") and not topic.startswith(
                 ("rt/api/", "rt/rosout", "rt/parameter_events")
             ):
-                self._unserved.add(topic)
+                self._unserved.add(endpoint)
         elif endpoint.type_name != self._types[topic]:
-            mismatch = (
-                f"Wrong message family: the program {'writes' if endpoint.writes else 'reads'} {topic} as "
-                f"{endpoint.type_name}, but the {self._robot.title} uses {self._types[topic]}."
-            )
-            if mismatch not in self.mismatches:
-                self.mismatches.append(mismatch)
+            self.other_family = True
+        elif endpoint.writes and topic != COMMAND_TOPIC:
+            self.second_writers.add(topic)
         elif not endpoint.writes and topic != COMMAND_TOPIC:
             self.connected = True
             domain.subscribed.add(topic)

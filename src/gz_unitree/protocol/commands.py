@@ -4,6 +4,7 @@ import numpy as np
 
 from gz_unitree.engines.base import COMMAND_FIELDS, Floats
 from gz_unitree.errors import GzUnitreeError
+from gz_unitree.prose import some
 from gz_unitree.protocol.crc import crc
 from gz_unitree.protocol.messages import LOW_COMMAND, Message
 from gz_unitree.robots.description import Robot
@@ -31,11 +32,21 @@ class CommandDecoder:
             [self.message.offsets("motor_cmd", name)[slots] // 4 for name in COMMAND_FIELDS]
         )
         self._modes = self.message.offsets("motor_cmd", "mode")[slots]
+        self._efforts = np.array([self.message.offsets("motor_cmd", name) // 4 for name in ("kp", "tau")])
+        self._ever_set = np.zeros(self._efforts.shape, np.uint32)
         self._parallel = np.isin(slots, robot.parallel_slots)
         self.last = np.zeros(self._values.shape)
         self._driven_while_off = np.zeros(len(slots), bool)
         self._used_ab_mode = False
         self._wrong_machine: int | None = None
+
+    @property
+    def driven_slots(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero((self._ever_set << 1).any(axis=0)).tolist())  # the shift drops a sign
+
+    @property
+    def switched_off_slots(self) -> tuple[int, ...]:
+        return tuple(self._robot.joints[index].slot for index in np.flatnonzero(self._driven_while_off))
 
     def decode(self) -> Floats | None:
         """The command in `message`, with the rows of COMMAND_FIELDS; None if it is refused."""
@@ -45,6 +56,7 @@ class CommandDecoder:
             self.bad_crc += 1
             if self._refuse_bad_crc:
                 return None
+        self._ever_set |= message.words[self._efforts]
         command: Floats = message.floats[self._values].astype(np.float64)
         if self._robot.family == "go":
             for target, gain, absent in ((_Q, _KP, _NO_POSITION), (_DQ, _KD, _NO_SPEED)):
@@ -98,9 +110,4 @@ class CommandDecoder:
             )
 
     def _names(self, chosen: np.typing.NDArray[np.bool_]) -> str:
-        names = [joint.name for joint, wanted in zip(self._robot.joints, chosen, strict=True) if wanted]
-        return (
-            ", ".join(names)
-            if len(names) <= 6
-            else f"{', '.join(names[:3])} and {len(names) - 3} more joints"
-        )
+        return some(joint.name for joint, wanted in zip(self._robot.joints, chosen, strict=True) if wanted)

@@ -29,6 +29,19 @@ _CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
 READER_DEPTH = 256
 
 
+_FIRST_PORT, _PORTS_OF_A_DOMAIN, _FIRST_UNICAST, _LAST_UNICAST = 7400, 250, 10, 50  # RTPS's port mapping
+
+
+def domains_of(ports: set[int]) -> set[int]:
+    """Those that a process with these UDP ports has joined. A participant takes its ports in pairs."""
+    places = (divmod(port - _FIRST_PORT, _PORTS_OF_A_DOMAIN) for port in ports if port + 1 in ports)
+    return {
+        domain
+        for domain, offset in places
+        if domain >= 0 and (offset == 0 or offset in range(_FIRST_UNICAST, _LAST_UNICAST, 2))
+    }
+
+
 @dataclass(frozen=True)
 class Endpoint:
     """A reader or a writer of the program's."""

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from gz_unitree.prose import clause, counted, listed
 from gz_unitree.report.metrics import ABOUT
 from gz_unitree.report.model import Margin, Report, RunResult
-from gz_unitree.report.words import clause, counted, listed, margin_text
+from gz_unitree.report.words import margin_text
 
 TOLERANCE = 0.2  # of the larger value, and never less than the metric's own slack
 # A change of these leaves the robot's task as it was, so the metrics still compare.
@@ -140,7 +141,7 @@ def _metrics(engine: str, pairs: list[Pair], same_task: bool) -> Iterator[Change
             and about.better
             and whole
             and same_task
-            and not (name == "distance" and tracked)
+            and not (name in ("distance", "progress") and tracked)
         ):
             trend = "better" if (new > old) == (about.better == "higher") else "worse"
         yield Change(engine, about.title, about.text(old), about.text(new), trend)

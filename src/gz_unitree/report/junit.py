@@ -44,18 +44,18 @@ def _details(run: RunResult, message: str) -> str:
 
 def _checks(root: Element, run: RunResult) -> None:
     suite = SubElement(root, "testsuite", name=run.engine, time=f"{run.wall_seconds:.3f}")
+    first_failed = next((check for check in run.checks if not check.passed), None)
     for check in run.checks:
+        message = run.reason if run.diagnosis and check is first_failed else check.message
         if check.name == "program":
             verdict = "pass" if check.passed else run.verdict
-            case = _case(
-                suite, check.name, verdict, check.message, _details(run, run.message or check.message)
-            )
+            case = _case(suite, check.name, verdict, message, _details(run, run.message or check.message))
             case.set("time", f"{run.wall_seconds:.3f}")
         elif run.verdict == "error":
             SubElement(_case(suite, check.name, "pass", ""), "skipped", message="the run broke")
         else:
             verdict = "pass" if check.passed else "fail"
-            _case(suite, check.name, verdict, check.message, f"{check.message}\n\nTo repeat: {run.repeat}")
+            _case(suite, check.name, verdict, message, _details(run, check.message))
     if notes := remarks(run):
         SubElement(suite, "system-out").text = printable("\n".join(notes))
 
@@ -70,5 +70,7 @@ def _sweep(root: Element, report: Report) -> None:
                 suite, name_of(report, run), verdict, run.reason, _details(run, run.message or run.reason)
             )
             case.set("time", f"{run.wall_seconds:.3f}")
+            if notes := remarks(run):
+                SubElement(case, "system-out").text = printable("\n".join(notes))
             if tolerated:
                 SubElement(case, "skipped", message=printable(f"Failed, within min_pass_rate. {run.reason}"))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from gz_unitree.report.escaping import fenced, inline, table
 from gz_unitree.report.model import Report, RunResult
-from gz_unitree.report.tables import margin_rows, metric_rows, name_of, rate_rows, remarks
+from gz_unitree.report.tables import margin_rows, metric_rows, name_of, rate_rows, remarks, sweep_remarks
 
 MAX_BYTES = 40_000  # GitHub takes 65,536 characters, and the action adds a comparison and links
 MARKS = {"pass": "✅", "fail": "❌", "error": "⚠️"}
@@ -41,6 +41,7 @@ def _blocks(report: Report) -> Iterator[str]:
     yield inline(report.reason, most=1500)
     if report.agreement and report.agreement.summary != report.reason:
         yield f"**Engines:** {inline(report.agreement.summary, most=1500)}"
+    yield from map(inline, report.notes)
     yield from _sweep(report) if report.sweep else _plain(report)
     facts = [
         f"robot {report.scenario.get('robot')}",
@@ -80,9 +81,9 @@ def _sweep(report: Report) -> Iterator[str]:
         yield f"{len(rates) - _MOST_ROWS} more rows are in report.html."
     if margins := margin_rows(report.sweep):
         yield table(["Margin", *report.sweep.engines], margins)
-    notes = dict.fromkeys(note for run in report.runs for note in run.notes)
+    notes = sweep_remarks(report)
     if notes:
-        yield "\n".join(f"- {inline(note)}" for note in list(notes)[:_MOST_FAILURES])
+        yield "\n".join(f"- {inline(note)}" for note in notes[:_MOST_FAILURES])
     bad = sorted((run for run in report.runs if not run.passed), key=lambda run: run.verdict != "error")
     for run in bad[:_MOST_FAILURES]:
         yield _details(report, run)
@@ -94,11 +95,13 @@ def _details(report: Report, run: RunResult) -> str:
     cause = "" if run.cause == "completed" else f" ({run.cause})"
     parts = [f"### {MARKS[run.verdict]} {inline(name_of(report, run) + cause)}"]
     failed = [f"{check.name}: {check.message}" for check in run.checks if not check.passed]
+    if run.diagnosis:
+        failed = [run.reason] if report.sweep else []
     if items := (failed[:1] if cause else failed) + remarks(run):
         parts.append("\n".join(f"- {inline(item)}" for item in items[:_MOST_ROWS]))
     if "\n" in run.message.strip():
         parts.append(fenced(run.message[:_LOG_CHARACTERS]))
-    if run.log_tail.strip() and cause:
+    if run.log_tail.strip() and not run.passed:
         parts += ["The end of the log:", fenced(run.log_tail[-_LOG_CHARACTERS:])]
     if not run.passed and 0 < len(run.repeat) <= _LOG_CHARACTERS:
         parts += ["To repeat:", fenced(run.repeat)]

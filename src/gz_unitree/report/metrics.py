@@ -42,6 +42,7 @@ class Metrics(Stored):
     """None where a metric does not apply. docs/checks.md defines each."""
 
     distance: Annotated[Value, About("distance", "m", 0.25, "higher", gait=True)] = None
+    progress: Annotated[Value, About("progress", "m", 0.25, "higher")] = None
     fell_at: Annotated[Value, About("fell at", "s", 0.5, None)] = None
     command_rate: Annotated[Value, About("command rate", "Hz", 1, None)] = None
     velocity_error: Annotated[Value, About("velocity error", "m/s", 0.08, gait=True)] = None

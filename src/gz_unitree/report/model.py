@@ -39,6 +39,14 @@ class ThreadCompute(Stored):
     longest: float
 
 
+class Phase(Stored):
+    """A stretch of simulated seconds in which the program did one thing."""
+
+    kind: str  # silent, limp, damping, hold, ramp or control
+    start: float
+    end: float
+
+
 class RunResult(Stored):
     """One episode in one engine."""
 
@@ -46,6 +54,7 @@ class RunResult(Stored):
     verdict: Verdict
     reason: str  # one sentence
     cause: str = "completed"  # how the episode ended: a short fixed name, such as crashed
+    diagnosis: str = ""  # the likeliest cause of a failure: a short fixed name, such as waiting
     fingerprint: str
     sim_seconds: float
     wall_seconds: float
@@ -55,6 +64,8 @@ class RunResult(Stored):
     compute: tuple[ThreadCompute, ...] = ()
     commands: int = 0
     bad_crc_commands: int = 0
+    phases: tuple[Phase, ...] = ()
+    warnings: tuple[str, ...] = ()  # what to look into before the policy drives a real robot
     notes: tuple[str, ...] = ()
     message: str = ""  # all that is known about a fault, of which `reason` is the start
     log_tail: str = ""
@@ -117,7 +128,8 @@ class SweepResult(Stored):
     axes: dict[str, tuple[Setting, ...]]
     shard: tuple[int, int] | None = None  # I of N, from 1
     planned: int  # the runs and the searches for a margin that this result should hold
-    on_wake: bool = False  # whether a trial let the sweep send states only when the program wakes
+    inputs: dict[str, str] = {}  # a digest of each file that the program read  # noqa: RUF012
+    on_wake: bool = False  # true only in stored sweeps that chose state_rate = "on-wake" by a trial
     fault: str = ""  # what stopped it, such as a full disk
     rates: tuple[Rate, ...] = ()
     margins: tuple[Margin, ...] = ()
@@ -139,6 +151,7 @@ class Report(Stored):
     commit: str | None = None  # of the folder that the command ran in; ends in -dirty with local changes
     versions: dict[str, str]
     created: str  # ISO 8601, UTC
+    notes: tuple[str, ...] = ()  # on the report's own files
 
     @property
     def passed(self) -> bool:

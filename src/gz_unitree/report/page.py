@@ -15,6 +15,7 @@ from gz_unitree.report.model import Report, RunResult
 from gz_unitree.report.plots import SIZE, ticks, time_plots, top_view
 from gz_unitree.report.sweep_map import sweep_maps
 from gz_unitree.report.toml_text import toml_lines
+from gz_unitree.scenario.events import Event
 from gz_unitree.trajectory import load_trajectory
 
 
@@ -61,11 +62,5 @@ def _curves(folder: Path, run: RunResult) -> Curves | None:
 
 
 def _events(scenario: dict[str, Any], duration: float, most: int = 200) -> list[tuple[float, str]]:
-    def label(event: dict[str, Any]) -> str:
-        words = [f"press {'+'.join(event['press'])}"] if event.get("press") else []
-        words += [f"{axis} {value:g}" for axis, value in event.get("sticks", {}).items()]
-        return ", ".join(words + ["release"] * ("gantry" in event) + ["push"] * ("push" in event))
-
-    return [(event["at"], label(event)) for event in scenario.get("events", ()) if event["at"] <= duration][
-        :most
-    ]
+    events = map(Event.model_validate, scenario.get("events", ())[:most])
+    return [(event.at, event.label) for event in events if event.at <= duration]

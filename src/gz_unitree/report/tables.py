@@ -1,5 +1,6 @@
 """The tables that report.html and summary.md share, as plain text."""
 
+import re
 from collections.abc import Sequence
 
 from gz_unitree.report.metrics import ABOUT
@@ -67,4 +68,19 @@ def margin_rows(sweep: SweepResult) -> Rows:
 def remarks(run: RunResult) -> list[str]:
     """What a reader should know about a run besides its reason."""
     findings = [f"Audit: {finding.message}." for finding in run.audit or ()]
-    return [*findings, *run.notes, *([f"Video: {run.video.note}"] if run.video and run.video.note else [])]
+    return [
+        *(f"Warning: {text}" for text in run.warnings),
+        *findings,
+        *run.notes,
+        *([f"Video: {run.video.note}"] if run.video and run.video.note else []),
+    ]
+
+
+def sweep_remarks(report: Report) -> list[str]:
+    """One of each kind, whatever its figures."""
+    kinds = {
+        re.split(r"[\d:]", text.removeprefix("Warning:"))[0]: text
+        for run in report.runs
+        for text in remarks(run)
+    }
+    return list(kinds.values())

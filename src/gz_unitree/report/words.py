@@ -1,34 +1,10 @@
-"""Small helpers for the sentences of a report."""
+"""A sweep's settings, rates and margins in words."""
 
 from collections.abc import Iterable
 
 from gz_unitree.report.model import Margin, Rate, RunResult, Setting
 
 UNITS = {"payload": " kg", "latency": " s", "push": " N"}
-
-
-def sentence(text: str) -> str:
-    """With a full stop, and a capital unless it starts with a name, such as an engine's."""
-    text = text.strip()
-    first = text.partition(" ")[0]
-    if first.isalpha() and first != "mujoco":
-        text = text[0].upper() + text[1:]
-    return text if text.endswith((".", "?", "!")) else f"{text}."
-
-
-def clause(text: str) -> str:
-    """A sentence, to stand inside another."""
-    text = text.removesuffix(".")
-    return text[0].lower() + text[1:] if text.partition(" ")[0].istitle() and text[:6] != "Gazebo" else text
-
-
-def listed(names: Iterable[str]) -> str:
-    *most, last = names
-    return f"{', '.join(most)} and {last}" if most else last
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def setting_text(name: str, value: Setting) -> str:

@@ -1,6 +1,9 @@
 """The four report files of a result folder."""
 
+import contextlib
 import json
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from gz_unitree.errors import RunError
@@ -10,13 +13,31 @@ from gz_unitree.report.model import Report
 from gz_unitree.report.page import page
 
 
-def write_report(report: Report, folder: Path) -> None:
-    """The plots come from the trajectories in the runs' own folders, inside `folder`."""
+def write_report(report: Report, folder: Path) -> Report:
+    """The plots come from the trajectories in the runs' own folders, inside `folder`.
+
+    Only report.json is a must. The report that is returned has a note on any other file that is missing.
+    """
     # The smallest first: on a disk that is filling up, the verdict matters most.
+    _write_json(report, folder)
+    views: dict[str, Callable[[Report], str]] = {
+        "summary.md": summary,
+        "junit.xml": junit,
+        "report.html": partial(page, folder=folder),
+    }
+    for name, render in views.items():
+        try:
+            write_whole(folder / name, render(report))
+        except Exception as error:
+            note = f"{name} could not be made: {type(error).__name__}: {error}."
+            report = report.model_copy(update={"notes": (*report.notes, note)})
+            with contextlib.suppress(RunError):
+                _write_json(report, folder)
+    return report
+
+
+def _write_json(report: Report, folder: Path) -> None:
     write_whole(folder / "report.json", json.dumps(report.model_dump(), indent=1) + "\n")
-    write_whole(folder / "summary.md", summary(report))
-    write_whole(folder / "junit.xml", junit(report))
-    write_whole(folder / "report.html", page(report, folder))
 
 
 def write_whole(path: Path, text: str) -> None:

@@ -27,6 +27,7 @@ class Checks(Table):
 
     upright: Switch = True
     min_distance: NonNegative | None = None
+    min_progress: NonNegative | None = None
     joint_position_limits: Share = False
     joint_speed_limits: Share = False
     joint_torque_limits: Share = False

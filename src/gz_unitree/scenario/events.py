@@ -31,6 +31,13 @@ class Event(Table):
     gantry: Annotated[str, one_of("gantry action", lambda: ["release"])] | None = None
     push: tuple[Force, Force, Force] | None = None
 
+    @property
+    def label(self) -> str:
+        """What it does, in a few words."""
+        words = [f"press {'+'.join(self.press)}"] if self.press else []
+        words += [f"{axis} {value:g}" for axis, value in self.sticks or () if value is not None]
+        return ", ".join(words + ["release"] * bool(self.gantry) + ["push"] * bool(self.push))
+
     @model_validator(mode="after")
     def _does_something(self) -> Self:
         if not (self.press or self.sticks or self.gantry or self.push):

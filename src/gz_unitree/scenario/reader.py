@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from gz_unitree import names
 from gz_unitree.errors import InputError
+from gz_unitree.scenario.checks import Checks
 from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.text_files import UNDECODED, read_text
@@ -54,18 +55,35 @@ def scenario_from(data: Mapping[str, Any], *, source: str, folder: Path = Path()
 
 
 def overridden(scenario: Scenario, changes: Mapping[str, Any], *, source: str = "option") -> Scenario:
-    """The scenario with other values. A key is a top-level one or a condition, such as `friction`."""
+    """The scenario with other values. Tables are merged. See `as_tables` for the keys."""
     data = scenario.model_dump(exclude_none=True)
-    for key, value in changes.items():
-        if condition := names.find(key, Conditions.model_fields):
-            data["conditions"][condition] = value
-        elif top_level := names.find(key, Scenario.model_fields):
-            data[top_level] = value
-        else:
-            raise InputError(
-                f"{source}: {names.unknown('key', key, [*Conditions.model_fields, *Scenario.model_fields])}"
-            )
-    return scenario_from(data, source=source)
+    return scenario_from(_merged(data, as_tables(changes.items(), source=source)), source=source)
+
+
+def as_tables(changes: Iterable[tuple[str, Any]], *, source: str = "option") -> dict[str, Any]:
+    """A key is a top-level one, a dotted one such as `checks.max_tilt`, or a condition such as `friction`."""
+    tables: dict[str, Any] = {}
+    for key, value in changes:
+        first, *inner = key.split(".")
+        if names.find(first, Conditions.model_fields):
+            first, inner = "conditions", [first, *inner]
+        elif not names.find(first, Scenario.model_fields):
+            checks = [f"checks.{name}" for name in Checks.model_fields]
+            if meant := names.find(f"checks.{first}", checks):
+                raise InputError(f"{source}: unknown key {key!r}. Did you mean {meant!r}?")
+            known = [*Conditions.model_fields, *Scenario.model_fields]
+            raise InputError(f"{source}: {names.unknown('key', first, known)}")
+        for name in reversed(inner):
+            value = {name: value}
+        tables = _merged(tables, {names.find(first, Scenario.model_fields): value})
+    return tables
+
+
+def _merged(old: Any, new: Any) -> Any:
+    if not (isinstance(old, Mapping) and isinstance(new, Mapping)):
+        return new
+    spelled = {names.find(str(key), old) or key: value for key, value in new.items()}
+    return {**old, **{key: _merged(old.get(key), value) for key, value in spelled.items()}}
 
 
 def _described(details: ErrorDetails) -> str:

@@ -4,19 +4,19 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TypeVar
 
 from gz_unitree.episode.request import Request
 from gz_unitree.errors import GzUnitreeError, RunError
+from gz_unitree.prose import counted
 from gz_unitree.report.model import Margin, RunResult
-from gz_unitree.report.words import counted
 from gz_unitree.sweep.margins import find_margin
-from gz_unitree.sweep.program import changed_files
+from gz_unitree.sweep.program import changed_files, other_input
 from gz_unitree.sweep.store import Store
-from gz_unitree.sweep.tasks import Point, Search, most_runs
+from gz_unitree.sweep.tasks import Point, Search
 from gz_unitree.sweep.workers import Workers
 
-LEAST_RUNS_FOR_A_TRIAL = 8  # with fewer, on-wake would not win back the run that it costs
 FALSE_STARTS = 3  # runs without a command, and none with one, after which the rest are not tried
 
 T = TypeVar("T")
@@ -36,10 +36,10 @@ class Campaign:
     workers: Workers
     cancel: threading.Event
     listener: Listener
-    on_wake: bool = False
     fault: GzUnitreeError | None = None  # what stopped it, such as a full disk
     _done: dict[str, RunResult] = field(default_factory=dict)
-    _inputs: dict[str, str] | None = None  # until the first run has shown which of them the program writes
+    inputs: dict[str, str] = field(default_factory=dict)  # each file's digest when a run first met it
+    _changed: set[str] = field(default_factory=set)  # those that a later run found otherwise
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def resume(self, inputs: dict[str, str]) -> None:
@@ -56,51 +56,31 @@ class Campaign:
         elif done:
             self.listener.say(f"Resuming: {counted(len(done), 'run')} had finished.")
             self._done = done
-            return
-        self._inputs = inputs
+        self.inputs = self.store.inputs if self._done else dict(inputs)
 
     def _objection(self, latest: RunResult) -> str | None:
-        if changed := changed_files(self.store.inputs):
+        if changed := changed_files(Path(self.request.folder), self.store.inputs):
             return f"{changed[0]} has changed"
         # No list of files sees every change: a package, a variable, a file elsewhere. The motion does.
         return None if self._repeats(latest) else "the program no longer repeats them"
 
-    def require_one_version(self) -> None:
+    def require_one_version(self, *, code_changed: bool) -> None:
         """After an edit while the sweep ran: drop its runs, unless the first of them still repeats."""
-        if self._done and not self._repeats(next(iter(self._done.values()))) and not self.cancel.is_set():
+        changed = self._changed.union(changed_files(Path(self.request.folder), self.inputs))
+        if not (self._done and (code_changed or changed)) or self.cancel.is_set():
+            return
+        if not self._repeats(next(iter(self._done.values()))) and not self.cancel.is_set():
             self.store.forget()
             self._stop(RunError("the program changed while it ran, so its runs are of two versions"))
+        self.inputs = {path: digest for path, digest in self.inputs.items() if path not in changed}
 
     def _repeats(self, run: RunResult) -> bool:
         if self.request.realtime:
             return True  # no two such runs are alike, so the files are all there is to go by
-        again = self._episode(Point(run.engine, {**run.conditions, "seed": run.seed}), "trial", on_wake=False)
+        again = self._episode(Point(run.engine, {**run.conditions, "seed": run.seed}), "trial")
         if again and again.verdict == "error":
             self._stop(RunError(again.reason))
         return again is not None and again.fingerprint == run.fingerprint
-
-    def try_on_wake(self, tasks: Sequence[Point | Search]) -> None:
-        """Send states only when the program wakes, if a run both ways has the same fingerprint."""
-        scenario = self.request.scenario
-        points = [task for task in tasks if isinstance(task, Point) and task.engine == tasks[0].engine]
-        if (
-            not points
-            or most_runs(tasks) - len(self._done) < LEAST_RUNS_FOR_A_TRIAL
-            or self.request.realtime
-            or scenario.state_rate == "on-wake"
-            or scenario.checks.max_compute_load is not None  # fewer states would flatter it
-        ):
-            return
-        # Noise and latency are what could tell the two apart.
-        point = max(points, key=lambda p: [bool(p.settings.get(name)) for name in ("noise", "latency")])
-        ways = [lambda: self.run(point), lambda: self._episode(point, "trial", on_wake=True)]
-        usual, quick = self.in_parallel(lambda way: way(), ways)
-        if usual and quick and usual.cause == quick.cause == "completed" and usual.commands:
-            self.on_wake = usual.fingerprint == quick.fingerprint
-        if self.on_wake:
-            self.listener.say(
-                'A trial gave the same fingerprint with state_rate = "on-wake", so the rest use it.'
-            )
 
     def carry_out(self, tasks: Sequence[Point | Search]) -> tuple[list[RunResult], list[Margin]]:
         def do(task: Point | Search) -> RunResult | Margin | None:
@@ -120,7 +100,7 @@ class Campaign:
     def run(self, point: Point) -> RunResult | None:
         if point.folder in self._done:
             return self._done[point.folder]
-        result = self._episode(point, point.folder, self.on_wake)
+        result = self._episode(point, point.folder)
         if result is None:
             return None
         with self._lock:
@@ -138,25 +118,31 @@ class Campaign:
         # A run that broke or never began is tried again next time.
         if result.verdict == "error" or not result.commands:
             return
-        if self._inputs is not None:
-            written = set(changed_files(self._inputs))
-            self.store.inputs = {path: digest for path, digest in self._inputs.items() if path not in written}
-            self._inputs = None
+        if not self.store.has_runs():  # the first shows which of the data files are its output
+            for written in changed_files(Path(self.request.folder), self.inputs):
+                del self.inputs[written]
+        self.store.inputs = self.inputs
         self.store.keep(result)
 
-    def _episode(self, point: Point, folder: str, on_wake: bool) -> RunResult | None:
+    def _episode(self, point: Point, folder: str) -> RunResult | None:
         if self.cancel.is_set():
             return None
         scenario = point.scenario(self.request.scenario)
-        if on_wake:
-            scenario = scenario.model_copy(update={"state_rate": "on-wake"})
         request = self.request.model_copy(update={"scenario": scenario, "engine": point.engine})
         try:
-            result = self.workers.run(request, self.store.fresh(folder), self.cancel)
+            outcome = self.workers.run(request, self.store.fresh(folder), self.cancel)
         except GzUnitreeError as error:
             self._stop(error)
             return None
-        return result and result.model_copy(update={"folder": folder})
+        if outcome is None:
+            return None
+        with self._lock:
+            for path, digest in outcome.inputs.items():
+                if other_input({path: digest}, {path: self.inputs.get(path, digest)}):
+                    self._changed.add(path)
+                elif path not in self._changed:
+                    self.inputs[path] = digest
+        return outcome.result.model_copy(update={"folder": folder})
 
     def _stop(self, fault: GzUnitreeError) -> None:
         self.fault = self.fault or fault

@@ -3,9 +3,10 @@
 from collections import Counter
 
 from gz_unitree.evaluate.agreement import agreement
+from gz_unitree.prose import clause, counted, listed, sentence
 from gz_unitree.report.build import disagreement
 from gz_unitree.report.model import Report, RunResult, SweepResult, Verdict
-from gz_unitree.report.words import clause, counted, listed, margin_text, run_name, sentence, setting_text
+from gz_unitree.report.words import margin_text, run_name, setting_text
 from gz_unitree.sweep.rates import pass_rates
 
 

@@ -10,6 +10,7 @@ from gz_unitree.report.read import load_report
 from gz_unitree.report.write import write_report
 from gz_unitree.result_folder import result_folder
 from gz_unitree.sweep.conclusion import all_runs, concluded
+from gz_unitree.sweep.program import other_input
 from gz_unitree.sweep.store import carry_over
 
 _RUN_FOLDER = re.compile(r"runs/\w[\w.+-]*")
@@ -47,7 +48,7 @@ def merge_shards(folders: Sequence[Path], out: Path) -> Report:
         for shard in shards:
             for run in all_runs(shard.report):
                 carry_over(run, shard.folder, staging, link=False)
-        write_report(report, staging)
+        report = write_report(report, staging)
     return report
 
 
@@ -90,6 +91,10 @@ def _in_order(shards: list[_Shard]) -> list[_Shard]:
         if differing := next((key for key in ours | theirs if ours.get(key) != theirs.get(key)), None):
             raise InputError(
                 f"{first.folder} and {shard.folder} are not of one sweep: the {differing} differs"
+            )
+        if path := other_input(first.sweep.inputs, shard.sweep.inputs):
+            raise InputError(
+                f"{first.folder} and {shard.folder} are not of one sweep: the program's file {path} differs"
             )
         if (twin := by_number.setdefault(shard.number, shard)) is not shard:
             raise InputError(f"{twin.folder} and {shard.folder} are both shard {shard.number}/{shard.total}")

@@ -5,8 +5,9 @@ import itertools
 import os
 import shutil
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from gz_unitree.report.provenance import git
@@ -28,17 +29,18 @@ _CODE = {
     ".jit",
     ".onnx",
 }
-# These may be its output as well as its input, or be built afresh on each machine.
+# These may be its output as well as its input.
 _DATA = {".json", ".toml", ".ini", ".cfg", ".xml", ".npz", ".npy", ".pkl", ".safetensors", ".bin", ".so"}
 _NOT_THE_PROGRAM = ("pyvenv.cfg", "conda-meta", "report.json")  # what marks an environment or a result
 _MOST_ENTRIES = 20_000
-_SAMPLE_BYTES = 2**19  # of each end of a file: retrained weights differ everywhere
+_READ = "read:"  # marks the digest of a file that a run has read
+_WHOLE_BYTES, _SAMPLE_BYTES = 2**23, 2**19  # a larger file that no run has read is known by its two ends
 
 
 @dataclass(frozen=True)
 class ProgramFiles:
     code: str  # one digest
-    data: dict[str, str]  # a digest for each path
+    data: dict[str, str]  # a digest for each path, relative to the folder that the program runs in
 
 
 def program_files(folder: Path, command: Sequence[str]) -> ProgramFiles:
@@ -56,22 +58,48 @@ def program_files(folder: Path, command: Sequence[str]) -> ProgramFiles:
         if path.suffix in _CODE:
             code.update(os.fsencode(name) + file_digest(path).encode())
         elif path.suffix in _DATA or name in named or os.access(path, os.X_OK):
-            data[str(path)] = file_digest(path)
+            data[os.path.relpath(path, folder) if name in found else str(path)] = file_digest(path)
     return ProgramFiles(code.hexdigest(), data)
 
 
-def changed_files(digests: dict[str, str]) -> list[str]:
-    return [path for path, digest in digests.items() if file_digest(Path(path)) != digest]
+def changed_files(folder: Path, digests: Mapping[str, str]) -> list[str]:
+    return [
+        path
+        for path, digest in digests.items()
+        if file_digest(folder / path, digest.startswith(_READ)) != digest
+    ]
 
 
-def file_digest(path: Path) -> str:
+def input_digests(paths: Iterable[str], folder: Path) -> dict[str, str]:
+    """Of the files that a run has read, whole."""
+    return {os.path.relpath(path, folder): file_digest(Path(path), whole=True) for path in paths}
+
+
+def other_input(ours: Mapping[str, str], theirs: Mapping[str, str]) -> str | None:
+    """A file by which two sweeps ran different programs. What they read may lie in different places."""
+    for path in sorted(ours.keys() & theirs.keys()):
+        if ours[path] != theirs[path] and ours[path].startswith(_READ) == theirs[path].startswith(_READ):
+            return path
+    read = [{digest for digest in side.values() if digest.startswith(_READ)} for side in (ours, theirs)]
+    return min((path for path in ours if ours[path] in read[0] - read[1] and read[1] - read[0]), default=None)
+
+
+def file_digest(path: Path, whole: bool = False) -> str:
     try:
-        with path.open("rb") as file:
-            size, head = path.stat().st_size, file.read(_SAMPLE_BYTES)
-            file.seek(max(size - _SAMPLE_BYTES, len(head)))
-            return hashlib.sha256(b"%d " % size + head + file.read(_SAMPLE_BYTES)).hexdigest()
+        found = path.stat()
+        return _READ * whole + _digest(path, found.st_size, found.st_ctime_ns, whole)
     except OSError:
         return "unreadable"
+
+
+@lru_cache(maxsize=_MOST_ENTRIES)
+def _digest(path: Path, size: int, _changed: int, whole: bool) -> str:
+    with path.open("rb") as file:
+        if whole or size <= _WHOLE_BYTES:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        head = file.read(_SAMPLE_BYTES)
+        file.seek(size - _SAMPLE_BYTES)
+        return hashlib.sha256(b"%d " % size + head + file.read(_SAMPLE_BYTES)).hexdigest()[:32]
 
 
 def _files(root: Path) -> Iterator[Path]:

@@ -11,11 +11,12 @@ from pathlib import Path
 from gz_unitree.engines.registry import engine_version
 from gz_unitree.episode.supervisor import TRAJECTORY_FILE
 from gz_unitree.plan import Plan
+from gz_unitree.policy.environment import users_environment
+from gz_unitree.prose import counted
 from gz_unitree.report.build import build_report
 from gz_unitree.report.model import Margin, Report, RunResult, SweepResult
 from gz_unitree.report.provenance import versions
 from gz_unitree.report.repeat import Repeater
-from gz_unitree.report.words import counted
 from gz_unitree.report.write import write_report
 from gz_unitree.result_folder import result_folder
 from gz_unitree.sweep.campaign import Campaign, Listener
@@ -37,7 +38,6 @@ def run_sweep(
     shard: Shard | None = None,
     cluster: str | None = None,
     video: bool = True,
-    keep_state_rate: bool = False,
     listener: Listener | None = None,
     cancel: threading.Event | None = None,
 ) -> Report:
@@ -46,6 +46,10 @@ def run_sweep(
     files = program_files(plan.folder, plan.command)
     model = plan.scenario.model and file_digest(Path(plan.scenario.model))
     program = _digest(files.code, model, versions().get("gz-unitree"))
+    # Taken now, as a local Dask cluster changes this process's environment too.
+    request = plan.request(plan.engines[0]).model_copy(
+        update={"environment": users_environment(), "list_files": True}
+    )
     machines = (
         dask_cluster(cluster, jobs, files.code) if cluster else contextlib.nullcontext(this_machine(jobs))
     )
@@ -54,17 +58,14 @@ def run_sweep(
         with result_folder(out) as staging:
             store = stack.enter_context(Store(out / STORE, _identity(plan, program)))
             with machines as workers:
-                request, listener = plan.request(plan.engines[0]), listener or Listener()
-                campaign = Campaign(request, store, workers, cancel or threading.Event(), listener)
+                campaign = Campaign(
+                    request, store, workers, cancel or threading.Event(), listener or Listener()
+                )
                 campaign.resume(files.data)
-                if not keep_state_rate:
-                    campaign.try_on_wake(tasks)
                 runs, margins = campaign.carry_out(tasks)
-                if (
-                    not campaign.cancel.is_set()
-                    and program_files(plan.folder, plan.command).code != files.code
-                ):
-                    campaign.require_one_version()
+                campaign.require_one_version(
+                    code_changed=program_files(plan.folder, plan.command).code != files.code
+                )
             if video and not campaign.cancel.is_set():
                 runs, margins = _filmed(campaign, runs, margins, min(workers.count, this_machine(None).count))
             sweep = SweepResult(
@@ -73,13 +74,13 @@ def run_sweep(
                 axes=plan.scenario.sweep.axes,
                 shard=shard,
                 planned=len(tasks),
-                on_wake=campaign.on_wake,
+                inputs={path: digest for path, digest in campaign.inputs.items() if not path.startswith("/")},
                 fault=str(campaign.fault or "").partition("\n")[0],
             )
             report = _report(plan, sweep, runs, margins)
             for run in all_runs(report):
                 carry_over(run, store.folder, staging, link=True)
-            write_report(report, staging)
+            report = write_report(report, staging)
         # Only now is the result in its place. What broke is tried again by the same command.
         unsettled = campaign.cancel.is_set() or any(run.verdict == "error" for run in all_runs(report))
         if not unsettled:

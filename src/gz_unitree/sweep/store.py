@@ -43,11 +43,14 @@ class Store:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if not any(self.folder.glob(f"runs/*/{_RESULT}")):
+        if not self.has_runs():
             shutil.rmtree(self.folder, ignore_errors=True)
         with contextlib.suppress(OSError):
             self._root.rmdir()
         os.close(self._lock)
+
+    def has_runs(self) -> bool:
+        return any(self.folder.glob(f"runs/*/{_RESULT}"))
 
     def finished(self) -> dict[str, RunResult]:
         """By folder, in the order in which they finished."""

@@ -2,8 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from gz_unitree import names
 from gz_unitree.errors import InputError
@@ -61,9 +62,10 @@ def parse_shard(text: str) -> Shard:
     return int(found[1]), int(found[2])
 
 
-def pinned(scenario: Scenario, overrides: Iterable[str]) -> Scenario:
+def pinned(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
     """A key that an option sets is not swept: `--seed 3` means that seed."""
-    fixed = {axis: () for key in overrides if (axis := names.find(key, scenario.sweep.axes))}
+    keys = [*overrides, *overrides.get("conditions", ())]
+    fixed = {axis: () for key in keys if (axis := names.find(key, scenario.sweep.axes))}
     return scenario.model_copy(update={"sweep": scenario.sweep.model_copy(update=fixed)})
 
 

@@ -10,14 +10,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gz_unitree.episode.request import Request
 from gz_unitree.episode.supervisor import run_episode
 from gz_unitree.errors import GzUnitreeError, InputError, RunError
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.report.model import RunResult
-from gz_unitree.sweep.program import program_files
+from gz_unitree.sweep.program import input_digests, program_files
 from gz_unitree.temporary import TemporaryFolder
 
 CONNECT_SECONDS = 30.0
@@ -25,9 +25,14 @@ WORKER_SECONDS = 3600.0  # with no worker at all: a batch queue can be slow
 _LEAST_IN_FLIGHT = 64  # so that a cluster that grows with its load has a reason to
 
 
+class Outcome(NamedTuple):
+    result: RunResult
+    inputs: dict[str, str]  # a digest of each file that the program read
+
+
 @dataclass(frozen=True)
 class Workers:
-    run: Callable[[Request, Path, threading.Event], RunResult | None]  # None if it was cancelled
+    run: Callable[[Request, Path, threading.Event], Outcome | None]  # None if it was cancelled
     count: int
 
 
@@ -35,9 +40,13 @@ def this_machine(jobs: int | None) -> Workers:
     return Workers(_run_here, jobs or len(os.sched_getaffinity(0)))
 
 
-def _run_here(request: Request, folder: Path, cancel: threading.Event) -> RunResult | None:
+def _run_here(request: Request, folder: Path, cancel: threading.Event) -> Outcome | None:
     trajectory = run_episode(request, folder, cancel=cancel)
-    return None if trajectory.episode.ending.cause == "interrupted" else judge(trajectory)
+    if trajectory.episode.ending.cause == "interrupted":
+        return None
+    return Outcome(
+        judge(trajectory), input_digests(trajectory.episode.conduct.read_files, Path(request.folder))
+    )
 
 
 @contextlib.contextmanager
@@ -46,19 +55,19 @@ def dask_cluster(address: str, jobs: int | None, code: str) -> Iterator[Workers]
     if importlib.util.find_spec("distributed") is None:
         raise InputError("--cluster: Dask is not installed. Install gz-unitree with its `cluster` extra")
 
-    def run(request: Request, folder: Path, cancel: threading.Event) -> RunResult | None:
+    def run(request: Request, folder: Path, cancel: threading.Event) -> Outcome | None:
         try:
             future = client.submit(_run_there, request.model_dump(exclude_none=True), code, pure=False)
             if not _waited(client, future, cancel):
                 return None
-            result, files = future.result(timeout=WORKER_SECONDS)
+            result, inputs, files = future.result(timeout=WORKER_SECONDS)
             for name, content in files.items():
                 (folder / name).write_bytes(content)
         except GzUnitreeError:
             raise
         except Exception as error:  # Dask passes on whatever its workers and its network raise
             raise RunError(f"a run on the Dask cluster broke: {type(error).__name__}: {error}") from error
-        return RunResult.model_validate(result)
+        return Outcome(RunResult.model_validate(result), inputs)
 
     with _connected(address, jobs) as client:
         yield Workers(run, jobs or max(sum(client.nthreads().values()), _LEAST_IN_FLIGHT))
@@ -116,13 +125,30 @@ def _waited(client: Any, future: Any, cancel: threading.Event) -> bool:
     return True
 
 
-def _run_there(fields: dict[str, Any], code: str) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _run_there(
+    fields: dict[str, Any], code: str
+) -> tuple[dict[str, Any], dict[str, str], dict[str, bytes]] | None:
     """On a worker. The files travel with the result, so the result folder need not be shared."""
-    request = Request.model_validate(fields)
+    from distributed import get_worker
+
+    request, worker = Request.model_validate(fields), get_worker()
     _require_program(request.folder, request.command, code)
     with TemporaryFolder() as scratch:
-        result = judge(run_episode(request, scratch))
-        return result.model_dump(), {path.name: path.read_bytes() for path in scratch.iterdir()}
+        if outcome := _run_here(request, scratch, _Cancelled(worker.state.tasks[worker.get_current_task()])):
+            files = {path.name: path.read_bytes() for path in scratch.iterdir()}
+            return outcome.result.model_dump(), outcome.inputs, files
+    return None
+
+
+class _Cancelled(threading.Event):
+    """Dask does not stop a running task that is cancelled, or whose client is gone. It only marks it."""
+
+    def __init__(self, task: Any) -> None:
+        super().__init__()
+        self._task = task
+
+    def is_set(self) -> bool:
+        return bool(self._task.state == "cancelled")
 
 
 @cache

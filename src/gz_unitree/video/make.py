@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from gz_unitree.errors import GzUnitreeError, RunError
+from gz_unitree.errors import RunError
 from gz_unitree.processes import Keeper, describe_exit, our_environment, our_module
 from gz_unitree.trajectory import load_trajectory
 from gz_unitree.video.result import Renderer, Video
@@ -47,7 +47,7 @@ def make_video(
         return Video(file=video_path.name, renderer="offscreen", note=(gui_note + _offscreen(job)).strip())
     except _Interrupted:
         return Video(note="No video: interrupted.")
-    except (_Fault, GzUnitreeError, OSError) as fault:
+    except Exception as fault:  # whatever it is, the verdict must not be lost to it
         return Video(note=f"{gui_note}No video: {_sentence(fault)}")
 
 

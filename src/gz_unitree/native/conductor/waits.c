@@ -11,6 +11,19 @@ EXPORT void set_date(struct page* page, int64_t date) { page->date = date; }
 EXPORT void set_time(struct page* page, int64_t now) { page->now = now; }
 EXPORT uint32_t socket_timeouts(struct page* page) { return page->socket_timeouts; }
 
+// One inode that has delivered data since the last call, or 0.
+EXPORT uint64_t take_receipt(struct page* page) {
+  for (int index = 0; index < MAX_RECEIPTS; index++)
+    if (page->receipts[index]) return atomic_exchange(&page->receipts[index], 0);
+  return 0;
+}
+
+EXPORT int is_waiting(struct page* page, int64_t tid) {
+  for (uint32_t index = 0; index < page->waits_used && index < MAX_WAITS; index++)
+    if (page->waits[index].state != WAIT_FREE && page->waits[index].tid == tid) return 1;
+  return 0;
+}
+
 static struct wait* first_wait(struct page* page) {
   struct wait* first = NULL;
   uint32_t used = page->waits_used;

@@ -1,0 +1,151 @@
+"""What came just before a true fall."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gz_unitree.evaluate.case import Case
+from gz_unitree.evaluate.ground import TOUCHING
+from gz_unitree.evaluate.motors import AT_LIMIT, commands_at, limit_shares, oscillation
+from gz_unitree.prose import listed
+from gz_unitree.scenario.conditions import Conditions
+from gz_unitree.scenario.timeline import timeline
+from gz_unitree.world.world import GRAVITY
+
+_RECENT = 3.0  # s before the fall
+_BEYOND_SAVING = 30.0  # degrees of tilt, past which every motor flails and every foot slides
+_SLOWEST = 35.0  # commands a second. Public policies run at 50 or more
+_SLIPPING = 0.3  # m/s
+# The stiffest leg joint's kp in weights times heights. Public policies have 0.3 to 0.9.
+_SOFTEST, _STIFFEST = 0.2, 1.3
+_LEAST_DAMPING, _MOST_DAMPING = 0.002, 0.1  # s: kd over kp. Public policies have 0.01 to 0.06
+_WIRING = "check the signs, scales and joint order of its observations and actions against its training"
+
+Sign = tuple[str, str, str]
+"""A short fixed name, what was seen, and the next step."""
+
+
+def fall_cause(case: Case) -> tuple[str, str]:
+    """A short fixed name, and words to follow "the robot fell at ..."."""
+    fell, signals = case.fell_at or 0.0, case.signals
+    control = next(
+        (each.start for each in reversed(case.phases) if each.kind == "control" and each.start < fell), None
+    )
+    start = case.row(max(fell - _RECENT, case.released_at or 0, control or 0))
+    steady = np.flatnonzero(signals.tilt[start : case.row(fell) + 1] < _BEYOND_SAVING)
+    rows = slice(start, start + 1 + int(steady[-1] if len(steady) else 0))
+
+    pushes, others = list(_pushes(case, fell)), list(_occasions(case, fell, control))
+    signs = [
+        *pushes,
+        *_joint_order(case, control),
+        *_gains(case, rows),
+        *_rate(case, rows),
+        *_symptoms(case, rows),
+        *others,
+    ] or [("fall", "", _WIRING)]
+    name, _, advice = signs[0]
+    occasion = (
+        "".join(seen for _, seen, _ in (pushes or others)[:1]) or "with no push and no new stick before it"
+    )
+    symptoms = [sign[1] for sign in signs if sign[1] and sign not in pushes + others][:2]
+    if name != "push" and (conditions := _conditions(case)):
+        advice = f"try without {conditions}, or else {advice}"
+    return name, f"{occasion}{', with ' + listed(symptoms) if symptoms else ''}: {advice}"
+
+
+def _pushes(case: Case, fell: float) -> Iterator[Sign]:
+    world = case.episode.world
+    for state in reversed(timeline(case.episode.scenario, world.robot.mass)):
+        force, since = float(np.linalg.norm(state.loads.push)), state.start * world.step
+        recent = case.trajectory.external_force[case.row(fell - _RECENT) : case.row(fell)].any()
+        if force > 0.03 * world.robot.mass * GRAVITY and since <= fell and recent:
+            seen = f"after a push of {force:.0f} N at {since:.2f} s"
+            yield "push", seen, "find what it withstands with [sweep.margins], or train with harder pushes"
+
+
+def _occasions(case: Case, fell: float, control: float | None) -> Iterator[Sign]:
+    phase = case.phase_at(fell)
+    if case.signals.reached_terrain is not None and case.signals.reached_terrain <= case.row(fell):
+        yield "terrain", "on the terrain", "try a gentler terrain, or train on this one"
+    moves = [event for event in case.events if event.sticks and fell - _RECENT < event.at < fell]
+    if control is None:
+        doing = "moved to a pose" if phase.kind == "ramp" else "held a pose"
+        yield "pose", f"while the program {doing}", "check that pose and its gains"
+    elif fell - control < _RECENT and not (moves and case.signals.tilt[case.row(moves[-1].at)] < 5):
+        yield "takeover", f"{fell - control:.1f} s after the policy took over", _WIRING
+    elif moves and (sticks := moves[-1].sticks):
+        moved = listed(f"{axis} = {value:g}" for axis, value in sticks if value is not None)
+        advice = "check the scale of the velocity command against the range that it was trained on"
+        yield "sticks", f"after the sticks went to {moved} at {moves[-1].at:.2f} s", advice
+
+
+def _joint_order(case: Case, control: float | None) -> Iterator[Sign]:
+    """Programs start from a pose, and with gains, that are the same left and right."""
+    robot, before = case.episode.world.robot, case.phase_at((control or 0) - 1e-3)
+    if control is None or before.kind != "hold":
+        return
+    q, _, _, kp, _ = commands_at(case.trajectory, np.array([case.row(before.start / 2 + control / 2)]))[:, 0]
+    for one, other in zip(*(robot.chain(foot) for foot in robot.feet[:2]), strict=False):
+        if one.joint and other.joint:
+            a, b = robot.joints.index(one.joint), robot.joints.index(other.joint)
+            mirrored = q[b] if abs(one.joint.axis[1]) > 0.5 else -q[b]
+            if abs(q[a] - mirrored) > 0.15 or abs(kp[a] - kp[b]) > 0.2 * max(kp[a], kp[b]):
+                seen = f"a starting pose in which {one.joint.name} does not mirror {other.joint.name}"
+                yield "joint_order", seen, "check the order of its joints against the robot's slots"
+                return
+
+
+def _rate(case: Case, rows: slice) -> Iterator[Sign]:
+    times, step = case.trajectory.command_time, case.episode.world.step
+    gaps = np.diff(times[(times >= rows.start * step) & (times <= rows.stop * step)])
+    if len(gaps) > 2 and (rate := 1 / np.median(gaps)) < _SLOWEST:
+        yield "slow_control", f"only {rate:.0f} commands a second", "check its period against its training"
+
+
+def _gains(case: Case, rows: slice) -> Iterator[Sign]:
+    robot = case.episode.world.robot
+    legs = [robot.joints.index(link.joint) for foot in robot.feet for link in robot.chain(foot) if link.joint]
+    kp, kd = commands_at(case.trajectory, np.array([rows.stop - 1]))[3:, 0, legs]
+    if not kp.any():
+        return
+    name, stiffest, damping = robot.joints[legs[int(kp.argmax())]].name, kp.max(), kd[kp.argmax()]
+    stiffness = stiffest / (robot.mass * GRAVITY * robot.start_height)
+    advice = "check the gains against those of its training"
+    if stiffness < _SOFTEST:
+        yield "gains", f"legs too soft for {robot.mass:.0f} kg (kp is at most {stiffest:.3g})", advice
+    elif stiffness > _STIFFEST and case.phase_at(case.fell_at or 0).kind == "control":
+        yield "gains", f"unusually stiff legs (kp {stiffest:.4g} in {name})", advice
+    elif not _LEAST_DAMPING <= damping / stiffest <= _MOST_DAMPING:
+        amount = "little" if damping / stiffest < _LEAST_DAMPING else "much"
+        yield (
+            "gains",
+            f"unusually {amount} damping (kd {damping:.3g} for kp {stiffest:.4g} in {name})",
+            advice,
+        )
+
+
+def _symptoms(case: Case, rows: slice) -> Iterator[Sign]:
+    trajectory, joints = case.trajectory, case.episode.world.robot.joints
+    if shaking := oscillation(trajectory, rows):
+        seen = f"{shaking[0]} oscillating at {shaking[1]:.0f} Hz"
+        yield (
+            "oscillation",
+            seen,
+            "check the signs and scales of its IMU and velocity inputs and of its actions, then kd and delay",
+        )
+    saturated = (limit_shares(trajectory, rows)["joint_torque"] >= AT_LIMIT).mean(axis=0)
+    down = case.signals.foot_gap[rows] < TOUCHING
+    slip = float(case.signals.foot_slip[rows][down].mean()) if down.any() else 0.0
+    slipping = ("slip", f"its feet slipping at {slip:.1f} m/s", "train on lower friction")
+    if slip > _SLIPPING and case.episode.world.friction < 0.7:
+        yield slipping
+    if saturated.max() > 0.15:
+        seen = f"{joints[int(saturated.argmax())].name} at its torque limit {saturated.max():.0%} of the time"
+        yield "saturation", seen, _WIRING
+
+
+def _conditions(case: Case) -> str:
+    unusual = set(case.episode.scenario.conditions) - set(Conditions())
+    named = [f"{name} = {value}" for name, value in sorted(unusual) if name not in ("push", "terrain")]
+    return listed(named) if named else ""

@@ -1,0 +1,94 @@
+"""Time stands still for children, and nothing that keeps the real clock feeds the program unnoticed."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support.native_programs import compiled
+from support.runs import BRIEF_OPTIONS, cli, run_source, script
+
+TICKER = """
+#include <unistd.h>
+int main(int count, char**) { for (;; usleep(20000)) if (count == 1 && write(1, "1\\n", 2) < 0) return 1; }
+"""
+SERVER = """
+import socket, sys, time
+listener = socket.socket(socket.AF_UNIX)
+listener.bind(sys.argv[1]), listener.listen(), print(flush=True)
+peer = listener.accept()[0]
+while peer.recv(1): time.sleep(float(sys.argv[2])), peer.send(b"!")
+"""
+ASKING = """
+    import socket
+    link = socket.socket(socket.AF_UNIX)
+    link.connect("server")
+    robot = Client()
+    while True: robot.hold(0.02), link.send(b"?"), link.recv(1)
+"""
+SPAWN = "import subprocess; robot = Client(); pipe = subprocess.Popen({}, stdout=subprocess.PIPE).stdout\n"
+
+
+@pytest.fixture
+def ticker(tmp_path):
+    if not shutil.which("g++"):
+        pytest.skip("needs g++")
+    (tmp_path / "ticker.c").write_text(TICKER)
+    compiled(tmp_path / "ticker.c", tmp_path, "-static")
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "for _ in pipe: robot.send()",
+        "threading.Thread(target=pipe.readlines).start(); robot.hold()",
+        "os.set_blocking(pipe.fileno(), False)\nwhile True: pipe.read(), robot.hold(0.02)",
+    ],
+    ids=["paced", "by a thread", "polled"],
+)
+def test_a_child_on_the_real_clock_that_feeds_it_is_named(tmp_path, ticker, use):
+    run = run_source(tmp_path, SPAWN.format(["./ticker"]) + use).run
+    assert (run.cause, "fed by ticker" in run.reason) == ("off_clock", True), run.reason
+
+
+def test_such_a_child_that_feeds_it_nothing_is_no_fault(tmp_path, ticker):
+    assert run_source(tmp_path, SPAWN.format(["./ticker", "quiet"]) + "robot.hold()").report.passed
+
+
+@pytest.mark.parametrize("seconds", ["0", "0.01", "30"])
+def test_a_server_outside_the_run_is_named(tmp_path, seconds):
+    command = [sys.executable, "-c", SERVER, tmp_path / "server", seconds]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
+        server.stdout.readline()
+        run = run_source(tmp_path, ASKING).run
+        server.kill()
+    assert (run.cause, f"socket {tmp_path}/server" in run.reason) == ("off_clock", True), run.reason
+
+
+def test_the_same_server_inside_the_run_is_in_lockstep(tmp_path):
+    start = f"    import subprocess; subprocess.Popen([sys.executable, '-c', {SERVER!r}, 'server', '0.02'])"
+    run = run_source(tmp_path, f"{start}; time.sleep(0.1)" + ASKING).run
+    assert (run.verdict, run.notes, round(run.metrics.command_rate)) == ("pass", (), 25)
+
+
+def test_time_stands_still_for_short_children_on_a_starved_core(tmp_path):
+    source = """
+        import subprocess
+        robot = Client()
+        while True:
+            before = time.monotonic()
+            for _ in range(5): subprocess.run(["true"])
+            assert time.monotonic() == before
+            robot.hold(0.02)
+    """
+    one_core = ["taskset", "-c", str(max(os.sched_getaffinity(0)))]
+    options = [*BRIEF_OPTIONS, "--engine", "mujoco", "--duration", "1.5"]
+    with subprocess.Popen([*one_core, "sh", "-c", "while :; do :; done"]) as hog:
+        try:
+            status, output = cli(
+                tmp_path, "run", *options, "--", *script(tmp_path, source), launcher=one_core
+            )
+        finally:
+            hog.kill()
+    assert status == 0, output
