@@ -46,8 +46,8 @@ def linters(context: Context) -> None:
 
 @task
 def lint(context: Context) -> None:
-    """Check the style of all Python code, and the types of the source."""
-    for command in ("ruff check .", "ruff format --check .", "mypy"):
+    """Check the style of all Python code, and the types and the layers of the source."""
+    for command in ("ruff check .", "ruff format --check .", "mypy", "lint-imports --no-cache"):
         context.run(command)
 
 

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from gz_unitree.isolation.namespace import enter_private_network
+from gz_unitree.system.namespace import enter_private_network
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 # Before NumPy loads. Gazebo is also started here directly, and would multicast.

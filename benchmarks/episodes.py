@@ -11,12 +11,12 @@ import mujoco
 
 from benchmarks.bench import SDK_WALKER, Bench, Row
 from gz_unitree import RunResult, Trajectory, load_trajectory
+from gz_unitree.core.units import SECOND
 from gz_unitree.engines.gazebo.engine import GazeboEngine
 from gz_unitree.engines.registry import open_engine
-from gz_unitree.episode.recording import Recording
-from gz_unitree.episode.simulation import Simulation
-from gz_unitree.policy.conductor import SECOND
-from gz_unitree.processes import Keeper
+from gz_unitree.simulation.core import Simulation
+from gz_unitree.simulation.operator import ScriptedOperator
+from gz_unitree.system.processes import ProcessTree
 
 REPEATS = 3  # the quickest counts, of a measure and of its yardstick alike
 
@@ -71,13 +71,14 @@ def _replayed(trajectory: Trajectory) -> tuple[float, float]:
         real_step(model, data)
         stepping += time.perf_counter() - began
 
-    with Keeper() as keeper, mock.patch.object(mujoco, "mj_step", timed_step):
-        engine = open_engine(episode.engine, episode.world, keeper.scratch)
+    with ProcessTree() as tree, mock.patch.object(mujoco, "mj_step", timed_step):
+        engine = open_engine(episode.engine, episode.world, tree.scratch)
         try:
-            simulation = Simulation(episode.scenario, episode.world, engine, Recording(keeper.scratch))
+            operator = ScriptedOperator(episode.scenario, episode.world)
+            simulation = Simulation(episode.scenario, episode.world, engine, operator, None)
             for seconds, command in zip(trajectory.command_time, trajectory.command, strict=True):
                 simulation.advance_to(round(seconds * SECOND))
-                simulation.accept(command.astype(float), round(seconds * SECOND))
+                simulation.accept(command.astype(float))
             simulation.advance_to(simulation.end)
             if isinstance(engine, GazeboEngine):
                 return engine.timing.gazebo_seconds, engine.timing.plugin_seconds

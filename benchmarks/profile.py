@@ -4,7 +4,6 @@ The episode is played in this process, with a stopwatch on each of its stages.
 """
 
 import collections
-import io
 import os
 import sys
 import tempfile
@@ -15,23 +14,23 @@ from typing import Any
 from support.places import WALK
 
 from benchmarks.bench import SDK_WALKER
-from gz_unitree.episode.job import JOB_FILE, Job, Status
+from gz_unitree.commands.plan import make_plan
+from gz_unitree.episode.job import Job, Status
 from gz_unitree.episode.lockstep import Lockstep
 from gz_unitree.episode.play import play
 from gz_unitree.episode.session import Session
-from gz_unitree.episode.simulation import Simulation
-from gz_unitree.plan import make_plan
-from gz_unitree.policy.watch import Watch
+from gz_unitree.program.watch import Watch
 from gz_unitree.protocol.participant import Participant
 from gz_unitree.protocol.states import StateEncoder
-from gz_unitree.world.build import build_world
+from gz_unitree.scenario.world import build_world
+from gz_unitree.simulation.core import Simulation
 
 _STAGES = (
     ("physics", Simulation, "advance_to"),
     ("waiting for rest", Watch, "settle"),
     ("messages", StateEncoder, "_fill_low_state"),
     ("messages", Participant, "write"),
-    ("messages", Session, "hear"),
+    ("messages", Session, "receive"),
 )
 
 
@@ -71,7 +70,7 @@ class _Stopwatches:
 
 def main(engine: str) -> None:
     plan = make_plan(WALK, SDK_WALKER, {"engines": [engine], "state_rate": "on-wake"})
-    stopwatches, channel = _Stopwatches(), io.StringIO()
+    stopwatches, statuses = _Stopwatches(), list[Any]()
     with tempfile.TemporaryDirectory(prefix="gz-unitree-") as folder:
         job = Job(
             request=plan.request(engine),
@@ -80,9 +79,8 @@ def main(engine: str) -> None:
             interfaces=(),
             log=f"{folder}/policy.log",
         )
-        Path(folder, JOB_FILE).write_text(job.to_json())
-        play(Path(folder), channel, "namespace")
-    status = Status.model_validate_json(channel.getvalue().splitlines()[-1])
+        play(job.model_dump(exclude_none=True), Path(folder), statuses.append, "namespace")
+    status = Status.model_validate(statuses[-1])
     if not status.ending or status.ending.verdict != "pass":
         sys.exit(f"The episode did not reach its end: {status.ending}")
     seconds = stopwatches.seconds

@@ -35,7 +35,7 @@ RUN /usr/local/lib/gz-unitree/install.sh gazebo && rm -rf /var/lib/apt/lists/*
 
 FROM gazebo AS plugins
 COPY plugins /source/plugins
-COPY src/gz_unitree/robots/data /source/src/gz_unitree/robots/data
+COPY src/gz_unitree/model/robots /source/src/gz_unitree/model/robots
 RUN cmake -S /source/plugins -B /build \
     && cmake --build /build --parallel 2 \
     && cmake --install /build --prefix /opt/gz-unitree

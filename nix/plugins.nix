@@ -47,7 +47,7 @@ in
 {
   bridge = plugin "bridge" {
     description = "Gazebo system plugin that speaks Unitree's low-level protocol";
-    sources = [ "src/gz_unitree/robots/data" ];
+    sources = [ "src/gz_unitree/model/robots" ];
     tools = [
       cyclonedds # idlc
       python3

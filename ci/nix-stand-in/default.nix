@@ -39,7 +39,8 @@ let
   python3Packages =
     named ''
       cyclonedds-python_10 dask distributed ffmpeg-python glfw hypothesis imageio-ffmpeg invoke jinja2 mujoco
-      numpy pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich setuptools trimesh typer
+      numpy pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich setuptools tomlkit
+      trimesh typer
     ''
     // {
       buildPythonPackage = make;

@@ -14,7 +14,7 @@ find_program(GZ_UNITREE_IDLC idlc HINTS "${CycloneDDS_DIR}/../../../bin" "${Cycl
 
 # The robots are the Python package's data files: beside us in a wheel, under src/ in a checkout.
 find_path(GZ_UNITREE_ROBOTS h1_2.toml REQUIRED NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH
-  PATHS "${PROJECT_SOURCE_DIR}/../../src/gz_unitree/robots/data" "${PROJECT_SOURCE_DIR}/../../robots/data"
+  PATHS "${PROJECT_SOURCE_DIR}/../../src/gz_unitree/model/robots" "${PROJECT_SOURCE_DIR}/../../model/robots"
   DOC "The folder of the robots' data files")
 file(GLOB robots CONFIGURE_DEPENDS "${GZ_UNITREE_ROBOTS}/*.toml")
 add_custom_command(OUTPUT known_robots.inc

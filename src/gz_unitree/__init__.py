@@ -3,13 +3,13 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from gz_unitree.errors import GzUnitreeError, InputError, RunError
+from gz_unitree.core.errors import GzUnitreeError, InputError, RunError
 
 if TYPE_CHECKING:
     from gz_unitree.api import run
-    from gz_unitree.report.model import Report, RunResult
-    from gz_unitree.report.read import load_report
-    from gz_unitree.trajectory import Trajectory, load_trajectory
+    from gz_unitree.results.read import load_report
+    from gz_unitree.results.report import Report, RunResult
+    from gz_unitree.results.trajectory import Trajectory, load_trajectory
 
 __all__ = [
     "GzUnitreeError",
@@ -26,11 +26,11 @@ __all__ = [
 # Imported on first use: an episode's process must enter its private network before NumPy loads.
 _MODULES = {
     "run": "api",
-    "Report": "report.model",
-    "RunResult": "report.model",
-    "load_report": "report.read",
-    "Trajectory": "trajectory",
-    "load_trajectory": "trajectory",
+    "Report": "results.report",
+    "RunResult": "results.report",
+    "load_report": "results.read",
+    "Trajectory": "results.trajectory",
+    "load_trajectory": "results.trajectory",
 }
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gz_unitree.errors import InputError
-from gz_unitree.plan import make_plan
-from gz_unitree.report.model import Report
-from gz_unitree.runner import run_plan
-from gz_unitree.temporary import TemporaryFolder
+from gz_unitree.commands.plan import make_plan
+from gz_unitree.commands.run import run_plan
+from gz_unitree.core.errors import InputError
+from gz_unitree.results.report import Report
+from gz_unitree.system.temporary import TemporaryFolder
 
 StrPath = str | os.PathLike[str]
 

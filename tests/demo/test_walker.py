@@ -8,15 +8,15 @@ import pytest
 from evaluate import simulated
 
 from gz_unitree import demo
+from gz_unitree.core.rotations import about_axis, inverse, multiply, rotate, to_rpy
 from gz_unitree.demo import controller
 from gz_unitree.demo.body import LEG, MASS, MOTORS, SIDES, WAIST, Body, Reading, leg_angles
 from gz_unitree.demo.walker import PERIOD, Walker
-from gz_unitree.engines.base import Columns
 from gz_unitree.engines.registry import ENGINES
 from gz_unitree.evaluate.judge import judge
-from gz_unitree.robots.catalog import load_robot
-from gz_unitree.robots.poses import link_poses
-from gz_unitree.rotations import about_axis, inverse, multiply, rotate, to_rpy
+from gz_unitree.model.catalog import load_robot
+from gz_unitree.model.kinematics import link_poses
+from gz_unitree.model.samples import Columns
 from gz_unitree.scenario.reader import load_scenario, scenario_from
 
 SCENARIO = load_scenario(Path(demo.__file__).with_name("scenario.toml"))

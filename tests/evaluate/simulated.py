@@ -10,13 +10,13 @@ import pytest
 import yaml
 from support.places import POLICIES
 
-from gz_unitree.engines.base import Columns, first_sample
 from gz_unitree.engines.registry import open_engine
-from gz_unitree.evaluate.kinematics import matrices
+from gz_unitree.evaluate.frames import matrices
+from gz_unitree.model.samples import Columns, first_sample
+from gz_unitree.results.trajectory import Episode, Trajectory
 from gz_unitree.scenario.reader import overridden, scenario_from
 from gz_unitree.scenario.timeline import timeline
-from gz_unitree.trajectory import Episode, Trajectory
-from gz_unitree.world.build import build_world
+from gz_unitree.scenario.world import build_world
 
 PERIOD = 0.02
 RELEASE = {"at": 0.1, "gantry": "release"}

@@ -8,8 +8,8 @@ from evaluate.simulated import RELEASE, holding, scenario_of, simulate, stand, w
 from evaluate.test_metrics import FULL_STICK, statue
 
 from gz_unitree.evaluate.judge import judge
-from gz_unitree.robots.description import Shape
-from gz_unitree.trajectory import Conduct, Line
+from gz_unitree.model.description import Shape
+from gz_unitree.results.trajectory import Conduct, Line
 
 
 def staged(ramp_from, ramp_to, control_from=99.0, jitter=0.03):

@@ -17,13 +17,13 @@ from evaluate.simulated import (
     with_scenario,
 )
 
-from gz_unitree.engines.mujoco.mjcf import world_mjcf
-from gz_unitree.evaluate import kinematics
+from gz_unitree.engines.mujoco.spec import world_spec
+from gz_unitree.evaluate import frames as kinematics
 from gz_unitree.evaluate.ground import Ground
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.evaluate.signals import signals_of
-from gz_unitree.trajectory import ARRAYS
-from gz_unitree.world.build import build_world
+from gz_unitree.results.trajectory import ARRAYS
+from gz_unitree.scenario.world import build_world
 
 FULL_STICK = {"forward": 1.0, "sideways": 0.5, "turn": 1.0}
 SAMPLES = [name for name in ARRAYS if name not in ("command_time", "command", "compute")]
@@ -55,7 +55,7 @@ def steered(sticks, **motion):
 def test_link_poses_and_momentum_are_mujocos(robot):
     trajectory = simulate(scenario_of(robot=robot, duration=0.5), holding(kp=5.0, kd=0.2, tau=1.0))
     world, row = trajectory.episode.world, len(trajectory.q) - 1
-    model = mujoco.MjModel.from_xml_string(world_mjcf(world))
+    model = world_spec(world).compile()
     data = mujoco.MjData(model)
     data.qpos[:7] = [*trajectory.base_position[row], *trajectory.base_orientation[row]]
     data.qvel[:6] = [*trajectory.base_linear_velocity[row], *trajectory.base_angular_velocity[row]]

@@ -16,10 +16,10 @@ from evaluate.simulated import (
     with_scenario,
 )
 
-from gz_unitree.errors import InputError
+from gz_unitree.core.errors import InputError
 from gz_unitree.evaluate.judge import judge, require_ready
+from gz_unitree.results.trajectory import ARRAYS, Ending
 from gz_unitree.scenario.checks import Checks
-from gz_unitree.trajectory import ARRAYS, Ending
 
 BOUNDS = [name for name in Checks.model_fields if name.startswith("max_")]
 

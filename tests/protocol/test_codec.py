@@ -7,13 +7,14 @@ from support import crc_vectors
 from unitree_sdk2py.idl import default
 from unitree_sdk2py.utils.crc import CRC
 
-from gz_unitree.engines.base import COMMAND_FIELDS, Columns, first_sample
+from gz_unitree.model.catalog import load_robot, robot_names
+from gz_unitree.model.samples import COMMAND_FIELDS, Columns, first_sample
 from gz_unitree.protocol.commands import LARGEST_VALUE, CommandDecoder, InvalidCommandError
 from gz_unitree.protocol.crc import crc
 from gz_unitree.protocol.messages import LOW_COMMAND, LOW_STATE, Message
-from gz_unitree.protocol.remote import Remote, key_bits
-from gz_unitree.protocol.states import Moment, StateEncoder
-from gz_unitree.robots.catalog import load_robot, robot_names
+from gz_unitree.protocol.states import StateEncoder
+from gz_unitree.scenario.remote import Remote, key_bits
+from gz_unitree.simulation.core import Moment
 
 ROBOTS = {name: load_robot(name) for name in robot_names()}
 robots = st.sampled_from(sorted(ROBOTS)).map(ROBOTS.get)

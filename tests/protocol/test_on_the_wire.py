@@ -101,7 +101,7 @@ def test_the_go2s_other_topics_and_its_services(tmp_path):
         "stand": 3203,
     }
     assert "service sport (API 1005)" in outcome.notes
-    assert "not simulated: rt/utlidar/state" in outcome.notes
+    assert "rt/utlidar/state, which is not simulated" in outcome.run.reason
 
 
 def test_the_g1s_secondary_imu_turns_with_the_waist(tmp_path):

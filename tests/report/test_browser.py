@@ -7,7 +7,7 @@ import imageio_ffmpeg
 import pytest
 from report.results import report_of, result, written
 
-from gz_unitree.video.result import Video
+from gz_unitree.results.report import Video
 
 sync_api = pytest.importorskip("playwright.sync_api")
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -3,7 +3,7 @@ from evaluate.simulated import scenario_of
 from report.results import report_of, result
 
 from gz_unitree.report.compare import compare
-from gz_unitree.report.model import Margin, SweepResult
+from gz_unitree.results.report import Margin, SweepResult
 
 
 def changed(**metrics):

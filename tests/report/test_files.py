@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from report.results import report_of, result, written
 
-from gz_unitree.errors import InputError, RunError
+from gz_unitree.core.errors import InputError, RunError
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.report.escaping import fenced, table
 from gz_unitree.report.markdown import MAX_BYTES, summary
-from gz_unitree.report.read import load_report
 from gz_unitree.report.write import write_report
-from gz_unitree.trajectory import Ending
-from gz_unitree.video.result import Video
+from gz_unitree.results.read import load_report
+from gz_unitree.results.report import Video
+from gz_unitree.results.trajectory import Ending
 
 MARKUP = '</pre></script><marquee x="1">**bold** [link](x) ![i](y) | ``` ]]> &amp; @all \x1b[31m\x00'
 markdown = MarkdownIt("commonmark").enable(["table", "strikethrough"])

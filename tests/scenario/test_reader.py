@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from support.places import SHARED
 
 from gz_unitree import InputError
-from gz_unitree.protocol.remote import BUTTONS
 from gz_unitree.scenario.model import MAX_EVENTS, Scenario
 from gz_unitree.scenario.reader import load_scenario, overridden, scenario_from
+from gz_unitree.scenario.remote import BUTTONS
 from gz_unitree.scenario.timeline import timeline
 
 CLEAN = """\

@@ -8,7 +8,7 @@ import sys
 import pytest
 from support.places import ROOT
 
-from gz_unitree.starter.origin import parse_origin
+from gz_unitree.commands.init.origin import parse_origin
 
 CI = ROOT / "ci"
 COMMIT = "0123456789" * 4

@@ -8,7 +8,7 @@ import pytest
 from evaluate.simulated import collapse, stand, with_scenario
 
 from gz_unitree.evaluate.judge import judge
-from gz_unitree.protocol.remote import key_bits
+from gz_unitree.scenario.remote import key_bits
 from gz_unitree.video.camera import camera_path
 from gz_unitree.video.captions import captions
 from gz_unitree.video.frames import FPS, frame_rows

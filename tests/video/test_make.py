@@ -16,7 +16,7 @@ import pytest
 from evaluate.simulated import collapse, holding, scenario_of, simulate, with_episode
 from support.runs import wait_for
 
-from gz_unitree.trajectory import Ending
+from gz_unitree.results.trajectory import Ending
 from gz_unitree.video import make
 from gz_unitree.video.make import make_video
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import trimesh
 
-from gz_unitree.robots.catalog import load_robot
-from gz_unitree.robots.description import Shape
+from gz_unitree.model.catalog import load_robot
+from gz_unitree.model.description import Shape
 from gz_unitree.video import meshes
 from gz_unitree.video.meshes import Part, looks_of, thinned
 

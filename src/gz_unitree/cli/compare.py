@@ -18,7 +18,7 @@ def compare(
     """Show what changed between two results."""
     from gz_unitree.report.compare import compare as compared
     from gz_unitree.report.comparison_text import as_markdown, as_text
-    from gz_unitree.report.read import load_report
+    from gz_unitree.results.read import load_report
 
     comparison = compared(load_report(base), load_report(new))
     typer.echo((as_markdown if markdown else as_text)(comparison), nl=False)

@@ -5,8 +5,8 @@ import typer
 
 def doctor() -> None:
     """Show what is installed, what is missing, and how to get it. Exits 3 if no run could work."""
-    from gz_unitree.diagnosis import PARTS
-    from gz_unitree.errors import GzUnitreeError
+    from gz_unitree.commands.doctor import PARTS
+    from gz_unitree.core.errors import GzUnitreeError
 
     broken = False
     for part in PARTS:

@@ -22,7 +22,7 @@ def init(
     ] = None,
 ) -> None:
     """Write a scenario and a GitHub workflow into a policy repository. Nothing is overwritten."""
-    from gz_unitree.starter.files import write_starter
+    from gz_unitree.commands.init.files import write_starter
 
     for line in write_starter(Path.cwd(), robot, command or [], repository):
         typer.echo(line)

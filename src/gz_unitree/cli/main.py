@@ -16,7 +16,7 @@ from gz_unitree.cli.merge import merge
 from gz_unitree.cli.run import demo, run
 from gz_unitree.cli.serve import serve
 from gz_unitree.cli.sweep import sweep
-from gz_unitree.errors import GzUnitreeError, InputError
+from gz_unitree.core.errors import GzUnitreeError, InputError
 
 BAD_INPUT, BROKEN_RUN = 2, 3
 

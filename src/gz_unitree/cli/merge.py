@@ -7,7 +7,7 @@ import typer
 
 from gz_unitree.cli import options
 from gz_unitree.cli.sweep import conclude_sweep
-from gz_unitree.result_folder import DEFAULT_FOLDER
+from gz_unitree.results.folder import DEFAULT_FOLDER
 
 
 def merge(
@@ -16,7 +16,7 @@ def merge(
 ) -> None:
     """Put the shards of a sweep together into one result, with one verdict."""
     from gz_unitree.cli.terminal import Terminal
-    from gz_unitree.sweep.merge import merge_shards
+    from gz_unitree.commands.sweep.merge import merge_shards
 
     report = merge_shards(shards, out)
     with Terminal() as terminal:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gz_unitree.errors import InputError
+from gz_unitree.core.errors import InputError
 
 if TYPE_CHECKING:
-    from gz_unitree.plan import Plan
+    from gz_unitree.commands.plan import Plan
 
 ScenarioPath = Annotated[
     Path | None, typer.Argument(metavar="SCENARIO", help="A TOML file.", show_default=False)
@@ -74,7 +74,7 @@ def plan_from(
     allow_network: bool,
 ) -> "Plan":
     """The plan for the command that follows `--`."""
-    from gz_unitree.plan import make_plan
+    from gz_unitree.commands.plan import make_plan
 
     if context.args:
         raise InputError(

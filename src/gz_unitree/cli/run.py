@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gz_unitree.cli import options
-from gz_unitree.result_folder import DEFAULT_FOLDER
+from gz_unitree.results.folder import DEFAULT_FOLDER
 
 if TYPE_CHECKING:
-    from gz_unitree.plan import Plan
+    from gz_unitree.commands.plan import Plan
 
 
 def run(
@@ -43,7 +43,7 @@ def demo(
     allow_network: options.AllowNetwork = False,
 ) -> None:
     """Run the example controller: an H1-2 squats, takes a push and walks."""
-    from gz_unitree.plan import make_plan
+    from gz_unitree.commands.plan import make_plan
 
     package = Path(__file__).parents[1]
     plan = make_plan(
@@ -57,8 +57,8 @@ def demo(
 
 def _carry_out(plan: "Plan", out: Path, *, video: bool, verify: bool = False) -> None:
     from gz_unitree.cli.terminal import Terminal, cancel_on_signals
+    from gz_unitree.commands.run import run_plan
     from gz_unitree.engines.registry import ENGINES
-    from gz_unitree.runner import run_plan
 
     with cancel_on_signals() as cancel, Terminal() as terminal:
         if not plan.scenario.engines and (absent := [name for name in ENGINES if name not in plan.engines]):

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gz_unitree.cli import options
-from gz_unitree.result_folder import DEFAULT_FOLDER
+from gz_unitree.results.folder import DEFAULT_FOLDER
 
 if TYPE_CHECKING:
     from gz_unitree.cli.terminal import Terminal
-    from gz_unitree.report.model import Report
+    from gz_unitree.results.report import Report
 
 
 def sweep(
@@ -51,12 +51,12 @@ def sweep(
     from dataclasses import replace
 
     from gz_unitree.cli.terminal import Terminal, cancel_on_signals
+    from gz_unitree.commands.sweep.campaign import Listener
+    from gz_unitree.commands.sweep.runner import run_sweep
+    from gz_unitree.commands.sweep.tasks import most_runs, parse_shard, pinned, tasks_of
+    from gz_unitree.core.prose import counted
     from gz_unitree.engines.registry import ENGINES
-    from gz_unitree.prose import counted
-    from gz_unitree.report.model import RunResult
-    from gz_unitree.sweep.campaign import Listener
-    from gz_unitree.sweep.runner import run_sweep
-    from gz_unitree.sweep.tasks import most_runs, parse_shard, pinned, tasks_of
+    from gz_unitree.results.report import RunResult
 
     part = None if shard is None else parse_shard(shard)
     changes = options.changes_from(settings, engines=engine, robot=robot, duration=duration, seed=seed)
@@ -75,7 +75,7 @@ def sweep(
         terminal.say(
             f"{'At most ' * (total > len(tasks))}{counted(total, 'run')} in {', '.join(plan.engines)}."
         )
-        if not plan.scenario.engines and plan.engines != ENGINES:
+        if not plan.scenario.engines and plan.engines != tuple(ENGINES):
             terminal.say("The other engines are not installed. See `gz-unitree doctor`.")
         terminal.progress("sweep", 0)
         report = run_sweep(

@@ -14,9 +14,9 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from gz_unitree.prose import clause, counted, listed
-from gz_unitree.report.model import Report, RunResult
-from gz_unitree.runner import Observer
+from gz_unitree.commands.run import Observer
+from gz_unitree.core.prose import clause, counted, listed
+from gz_unitree.results.report import Report, RunResult
 
 _LINE_PERIOD = 10.0  # wall-clock s between plain lines about one task
 _COLORS = {"pass": "green", "fail": "red", "error": "yellow"}

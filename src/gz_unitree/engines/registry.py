@@ -1,45 +1,65 @@
-"""The engines by name. Each is imported only when it is asked for."""
+"""The table of engines. An engine's folder is imported only when it is asked for.
 
+Its `__init__.py` has `ready_version()`, which raises RunError with the remedy if the engine cannot run here,
+and `open_engine(world, variant, scratch)`.
+"""
+
+import importlib
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from gz_unitree.core import names
+from gz_unitree.core.errors import InputError, RunError
 from gz_unitree.engines.base import Engine
-from gz_unitree.errors import RunError
-from gz_unitree.world.world import World
+from gz_unitree.model.world import World
 
-ENGINES = ("mujoco", "gazebo-dart", "gazebo-bullet")
+
+class Row(NamedTuple):
+    folder: str
+    title: str  # with a place for the version
+    variant: str = ""  # for a folder that has several
+
+    @property
+    def package(self) -> Any:
+        return importlib.import_module(f"{__package__}.{self.folder}")
+
+
+ENGINES = {
+    "mujoco": Row("mujoco", "MuJoCo {}"),
+    "gazebo-dart": Row("gazebo", "gz-sim {} with DART", "gz-physics-dartsim-plugin"),
+    "gazebo-bullet": Row(
+        "gazebo", "gz-sim {} with Bullet-Featherstone", "gz-physics-bullet-featherstone-plugin"
+    ),
+}
 
 
 def why_missing(name: str) -> str | None:
     """What keeps the engine from running here and how to get it; None if it can run."""
-    if name == "mujoco":
-        return None
-    from gz_unitree.engines.gazebo.installation import BRIDGE, find_plugin, gazebo_version
-
     try:
-        gazebo_version()
-        find_plugin(BRIDGE)
+        engine_version(name)
     except RunError as error:
         return str(error)
     return None
 
 
+def ready_engines(wanted: Iterable[str], source: str) -> tuple[str, ...]:
+    """Their proper names. Raises InputError for one that is unknown or cannot run here."""
+    try:
+        engines = tuple(dict.fromkeys(names.choose("engine", name, ENGINES) for name in wanted))
+    except ValueError as error:
+        raise InputError(f"{source}: engines: {error}") from None
+    for engine in engines:
+        if reason := why_missing(engine):
+            raise InputError(f"the engine {engine} cannot run here: {reason}")
+    return engines
+
+
 def engine_version(name: str) -> str:
-    if name == "mujoco":
-        from importlib.metadata import version
-
-        return f"MuJoCo {version('mujoco')}"
-    from gz_unitree.engines.gazebo.installation import gazebo_version
-
-    return f"gz-sim {gazebo_version()} with {'DART' if name == 'gazebo-dart' else 'Bullet-Featherstone'}"
+    return ENGINES[name].title.format(ENGINES[name].package.ready_version())
 
 
 def open_engine(name: str, world: World, scratch: Path) -> Engine:
     """Load `world`. `scratch` is an existing folder that the caller removes."""
-    if name == "mujoco":
-        from gz_unitree.engines.mujoco.engine import MujocoEngine
-
-        return MujocoEngine(world)
-    from gz_unitree.engines.gazebo.engine import GazeboEngine
-    from gz_unitree.engines.gazebo.sdf import BULLET, DART
-
-    return GazeboEngine(world, {"gazebo-dart": DART, "gazebo-bullet": BULLET}[name], scratch)
+    engine: Engine = ENGINES[name].package.open_engine(world, ENGINES[name].variant, scratch)
+    return engine

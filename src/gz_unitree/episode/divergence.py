@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.engines.base import COMMAND_FIELDS
 from gz_unitree.episode.endings import broke, failed
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.model.samples import COMMAND_FIELDS
+from gz_unitree.results.trajectory import Trajectory
 
 _USUAL_CAUSES = "Look for an unseeded random number, the date, or threads that run at once and share data."
 

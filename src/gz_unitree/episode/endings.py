@@ -1,6 +1,6 @@
 """The ways in which an episode ends early."""
 
-from gz_unitree.trajectory import Ending
+from gz_unitree.results.trajectory import Ending
 
 
 class Stop(Exception):

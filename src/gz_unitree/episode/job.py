@@ -1,13 +1,20 @@
 """What the supervisor hands to an episode's process, and what comes back."""
 
-import json
+from gz_unitree.core.records import Record
+from gz_unitree.model.world import World
+from gz_unitree.results.trajectory import Conduct, Ending
+from gz_unitree.scenario.model import Scenario
 
-from gz_unitree.episode.request import Request
-from gz_unitree.records import Record
-from gz_unitree.trajectory import Conduct, Ending
-from gz_unitree.world.world import World
 
-JOB_FILE = "job.json"
+class Request(Record):
+    scenario: Scenario
+    engine: str
+    command: tuple[str, ...]
+    folder: str  # where the command runs
+    realtime: bool = False
+    environment: dict[str, str] | None = None  # the user's, where it is not this process's
+    list_files: bool = False  # find out which files the program reads
+    allow_network: bool = False  # run unconfined if the system offers no way to confine
 
 
 class Job(Record):
@@ -16,10 +23,6 @@ class Job(Record):
     environment: dict[str, str]  # the user's
     interfaces: tuple[str, ...]
     log: str
-
-    def to_json(self) -> str:
-        # Not pydantic's own JSON, which refuses an argument or a variable that is not valid UTF-8.
-        return json.dumps(self.model_dump(exclude_none=True))
 
 
 class Status(Record):

@@ -5,15 +5,15 @@ After each of these the program runs until it is at rest again.
 """
 
 import re
-import signal
 import time
 
+from gz_unitree.core.units import NEVER, SECOND
 from gz_unitree.episode import off_clock
 from gz_unitree.episode.endings import Stop, failed
 from gz_unitree.episode.session import Session
-from gz_unitree.policy import tasks
-from gz_unitree.policy.conductor import NEVER, SECOND, WAIT_SPIN, WAIT_TIMED, Conductor
-from gz_unitree.policy.watch import Watch
+from gz_unitree.program import tasks
+from gz_unitree.program.conductor import WAIT_SPIN, WAIT_TIMED, Conductor
+from gz_unitree.program.watch import Watch
 from gz_unitree.protocol.bridge import COMMAND_TOPIC
 
 # DDS discovery runs on real timers, so time stands still for it. Counted in pauses between which all is at
@@ -27,7 +27,6 @@ _HOPELESS_PATIENCE = 10 * SECOND
 _IDLE_HORIZON = 600 * SECOND  # a program that has waited so long to connect is only waiting
 _IDLE_PATIENCE = 10.0  # wall-clock s
 _DEADLOCK_SILENCE, _DEADLOCK_HORIZON = SECOND // 2, 60 * SECOND
-_GRACE = 1.0  # wall-clock s between SIGTERM and SIGKILL
 _TIMED_OUT = re.compile("timed? ?out|temporarily unavailable", re.IGNORECASE)
 _CALLBACK = 0  # in place of a thread's number
 
@@ -59,13 +58,13 @@ class Lockstep:
             waking = self._on_wake and conductor.next_deadline() <= conductor.now
             if (waking or session.now >= state_due) and simulation.moment.step > published_step:
                 published_step = simulation.moment.step
-                session.bridge.publish(simulation.moment, self._let_callbacks_run)
-                state_due = session.next_state_time()
+                session.bridge.publish(simulation, self._let_callbacks_run)
+                state_due = session.bridge.state_due
             self._wake_due_threads()
             self._feeds.count_deliveries()
             session.log.read_on(session.now / SECOND)
             self._check_program()
-            session.do_chores()
+            session.save_and_report()
             if session.now >= inspection_due:
                 inspection_due += _INSPECTION_PERIOD
                 off_clock.check_sleeps(self._watch.threads)
@@ -79,18 +78,13 @@ class Lockstep:
             on_timers = session.bridge.decoder.received and not self._commands_from_callback
             simulation.advance_to(now, quiet_until=next_wake if on_timers else now)
             self._check_nothing_moved()
-            session.now = now
             conductor.move_to(zero + now)
         self._conclude()
 
-    def end_program(self) -> None:
-        """Ask it to end, and let its clock run so that it can."""
-        self._session.program.signal(signal.SIGTERM)
-        limit = time.monotonic() + _GRACE
-        while self._session.program.processes() and time.monotonic() < limit:
-            self._session.log.limit_size()
-            if self._watch.settle() and not self._conductor.wake_next()[0]:
-                self._skip_to_next_deadline()
+    def let_run(self) -> None:
+        """After the episode, so that the program can end."""
+        if self._watch.settle() and not self._conductor.wake_next()[0]:
+            self._skip_to_next_deadline()
 
     def _await_connection(self) -> None:
         session, conductor = self._session, self._conductor
@@ -101,7 +95,7 @@ class Lockstep:
             session.log.read_on(0.0)
             if session.bridge.connected:
                 return
-            session.do_chores()
+            session.save_and_report()
             if not session.bridge.expects_program:
                 hopeless_since = conductor.now if hopeless_since is None else hopeless_since
                 if conductor.next_deadline() - hopeless_since > _HOPELESS_PATIENCE:
@@ -155,20 +149,20 @@ class Lockstep:
         while True:
             if not watch.settle():
                 self._last_busy = time.monotonic() if watch.was_busy else self._last_busy
-                session.do_chores()
+                session.save_and_report()
             else:
-                heard = session.hear()
-                if watch.new_dds_threads or (heard and heard.new_peers):
+                received = session.receive()
+                if watch.new_dds_threads or (received and received.new_peers):
                     watch.new_dds_threads, pauses = False, _PAUSES_FOR_A_PEER
                     off_clock.check_preloaded(watch.threads)
                     session.follow_domains()
-                elif heard and heard.new_endpoints:
+                elif received and received.new_endpoints:
                     pauses = max(pauses, _PAUSES_FOR_AN_ENDPOINT)
-                commanded = commanded or bool(heard and heard.commands)
+                commanded = commanded or bool(received and received.commands)
                 if pauses:
                     pauses -= 1
                     time.sleep(_DISCOVERY_PAUSE)
-                elif not (heard and heard.answered):
+                elif not (received and received.answered):
                     return commanded
             if time.monotonic() > self._hung_at:
                 raise self._hang()
@@ -199,7 +193,7 @@ class Lockstep:
         session = self._session
         session.check_program()
         session.check_not_stopped()
-        session.hear()
+        session.receive()
         if self._zero is None and not session.bridge.connected:
             session.check_still_coming(time.monotonic() - self._began)
         off_clock.check_preloaded(self._watch.threads)

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 
 from gz_unitree import native
 from gz_unitree.episode.endings import Stop, broke
-from gz_unitree.policy import system_calls, tasks
-from gz_unitree.policy.conductor import Conductor
-from gz_unitree.policy.feeds import Feed, real_time_feeds
+from gz_unitree.program import system_calls, tasks
+from gz_unitree.program.conductor import Conductor
+from gz_unitree.program.feeds import Feed, real_time_feeds
 
 Threads = Iterable[tuple[int, int]]
 _LISTENING, _GLANCE = 1.5, 0.01  # wall-clock s

@@ -1,42 +1,43 @@
 """Plays one episode, inside its private network."""
 
 import gc
-import json
 import re
 import signal
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import Any
 
+from gz_unitree.core.errors import GzUnitreeError
 from gz_unitree.engines.base import Engine, RemoteEngine
 from gz_unitree.engines.registry import open_engine
 from gz_unitree.episode.endings import Stop, broke
-from gz_unitree.episode.job import JOB_FILE, Job, Status
+from gz_unitree.episode.job import Job, Status
 from gz_unitree.episode.lockstep import Lockstep
-from gz_unitree.episode.look_ahead import LookAhead
 from gz_unitree.episode.realtime import RealTime
-from gz_unitree.episode.recording import Recording
 from gz_unitree.episode.session import Session
-from gz_unitree.episode.simulation import Simulation
-from gz_unitree.errors import GzUnitreeError
-from gz_unitree.policy.conductor import Conductor
-from gz_unitree.policy.environment import program_environment
-from gz_unitree.policy.files import OPENED_VARIABLE, read_files
-from gz_unitree.policy.log import ProgramLog, log_tail
-from gz_unitree.policy.program import Program
+from gz_unitree.program.conductor import Conductor
+from gz_unitree.program.environment import program_environment
+from gz_unitree.program.files import OPENED_VARIABLE, read_files
+from gz_unitree.program.log import ProgramLog
+from gz_unitree.program.process import Program
 from gz_unitree.protocol.bridge import Bridge
-from gz_unitree.trajectory import Ending
+from gz_unitree.results.trajectory import Ending
+from gz_unitree.simulation.core import Simulation
+from gz_unitree.simulation.look_ahead import LookAhead
+from gz_unitree.simulation.operator import ScriptedOperator
+from gz_unitree.simulation.recording import Recording
+from gz_unitree.system.logs import log_tail
 
 _MISSING_INTERFACE = re.compile(r"([\w.-]{1,15}): does not match an available interface", re.ASCII)
 
 
-def play(scratch: Path, channel: TextIO, isolation: str) -> None:
+def play(job: Any, scratch: Path, send: Callable[[Any], None], isolation: str) -> None:
     def tell(status: Status) -> None:
-        channel.write(status.model_copy(update={"isolation": isolation}).model_dump_json() + "\n")
+        send(status.model_dump(exclude_defaults=True) | {"isolation": isolation})
 
-    episode = _Episode(Job.model_validate(json.loads((scratch / JOB_FILE).read_text())), scratch, tell)
+    episode = _Episode(Job.model_validate(job), scratch, tell)
     with ExitStack() as clean_up:
         ending = _ending_of(lambda: episode.run(clean_up))
         status = episode.last_status()
@@ -72,14 +73,8 @@ class _Episode:
         world, scenario = self.job.world, self.job.request.scenario
         engine = self._open_engine()
         clean_up.callback(engine.close)
-        simulation = Simulation(scenario, world, engine, self.recording)
-        bridge = Bridge(
-            world.robot,
-            world.step,
-            noise=scenario.conditions.noise,
-            seed=scenario.seed,
-            refuse_bad_crc=scenario.refuse_bad_crc,
-        )
+        simulation = Simulation(scenario, world, engine, ScriptedOperator(scenario, world), self.recording)
+        bridge = Bridge(scenario, world)
         gc.freeze()  # a full collection of all that is imported would stall a real-time run
         try:
             self._attempt(simulation, bridge, self.job.interfaces, clean_up)
@@ -108,11 +103,11 @@ class _Episode:
             or not isinstance(engine, RemoteEngine)
         ):
             return engine
-        return LookAhead(engine, start, self._scratch / "journal", self._do_chores)
+        return LookAhead(engine, start, self._scratch / "journal", self._save_and_report)
 
-    def _do_chores(self) -> None:
+    def _save_and_report(self) -> None:
         if self.session:
-            self.session.do_chores()
+            self.session.save_and_report()
 
     def _attempt(
         self, simulation: Simulation, bridge: Bridge, interfaces: tuple[str, ...], clean_up: ExitStack
@@ -127,7 +122,7 @@ class _Episode:
             environment[OPENED_VARIABLE] = str(self._opened)
         log = ProgramLog(Path(self.job.log))
         program = Program(request.command, request.folder, environment, request.scenario.stdin, log)
-        self.session = Session(request.scenario, bridge, simulation, self.recording, log, program, self._tell)
+        self.session = Session(request.scenario, bridge, simulation, self.recording, program, self._tell)
         pace = Lockstep(self.session, conductor) if conductor else RealTime(self.session)
-        clean_up.callback(pace.end_program)
+        clean_up.callback(program.end, pace.let_run)
         pace.run()

@@ -1,18 +1,40 @@
 """The episode paced by the wall clock, for a program that cannot be put on simulated time."""
 
-import signal
 import time
 from collections import deque
+from collections.abc import Callable, Iterator
 
+from gz_unitree.core.units import SECOND
 from gz_unitree.episode.endings import broke
-from gz_unitree.episode.session import DEFAULT_STATE_RATE, Session
-from gz_unitree.policy import tasks
-from gz_unitree.policy.conductor import SECOND
+from gz_unitree.episode.session import Session
+from gz_unitree.program import tasks
+from gz_unitree.protocol.bridge import DEFAULT_STATE_RATE, Bridge
+from gz_unitree.simulation.core import Simulation
 
 MOST_LAG = SECOND // 10
 _STARVATION_PERIOD = SECOND // 4
 _POLL = 0.002  # s
-_GRACE = 1.0  # s between SIGTERM and SIGKILL
+
+
+def by_the_wall_clock(
+    simulation: Simulation,
+    bridge: Bridge,
+    most_lag: int,
+    wait: Callable[[float], object],
+    receive: Callable[[], object],
+) -> Iterator[int]:
+    """Steps for ever. Before each step it yields the ns past `most_lag` that it has given up catching up."""
+    zero = time.monotonic_ns()
+    while True:
+        if simulation.now >= bridge.state_due:
+            bridge.publish(simulation)
+        then = simulation.now + simulation.step_length
+        lost = max(0, time.monotonic_ns() - zero - then - most_lag)
+        zero += lost
+        yield lost
+        wait(max(0, zero + then - time.monotonic_ns()) / SECOND)
+        receive()
+        simulation.advance_to(then)
 
 
 class RealTime:
@@ -30,34 +52,27 @@ class RealTime:
         began = time.monotonic()
         while not session.bridge.connected:
             time.sleep(_POLL)
-            session.do_chores()
+            session.save_and_report()
             session.follow_domains()
-            session.hear()
+            session.receive()
             session.log.read_on(0.0)
             session.check_still_coming(time.monotonic() - began)
         session.begin()
-        zero, state_due = time.monotonic_ns(), 0
-        while session.now < simulation.end:
-            if session.now >= state_due:
-                session.bridge.publish(simulation.moment)
-                state_due = session.next_state_time()
-            session.log.read_on(session.now / SECOND)
-            session.check_program()
-            session.do_chores()
-            if session.now % _STARVATION_PERIOD == 0:
-                self._measure_starvation()
-            now = session.now + simulation.step_length
-            lag = time.monotonic_ns() - zero - now
-            if lag > MOST_LAG:
+        for lost in by_the_wall_clock(simulation, session.bridge, MOST_LAG, time.sleep, session.receive):
+            if session.now >= simulation.end:
+                break
+            if lost:
                 raise broke(
                     "fell_behind",
-                    f"The simulator fell {lag / SECOND:.2f} s behind the wall clock {session.when()}, "
-                    "so the program ran too fast for it.\nFree some cores, or leave out --realtime.",
+                    f"The simulator fell {(MOST_LAG + lost) / SECOND:.2f} s behind the wall clock "
+                    f"{session.when()}, so the program ran too fast for it.\n"
+                    "Free some cores, or leave out --realtime.",
                 )
-            time.sleep(max(0, -lag) / SECOND)
-            session.hear()
-            simulation.advance_to(now)
-            session.now = now
+            session.log.read_on(session.now / SECOND)
+            session.check_program()
+            session.save_and_report()
+            if session.now % _STARVATION_PERIOD == 0:
+                self._measure_starvation()
         session.conclude()
 
     def _measure_starvation(self) -> None:
@@ -68,9 +83,5 @@ class RealTime:
             waits = [seconds - queued[0].get(tid, seconds) for tid, seconds in queued[-1].items()]
             session.starvation = max([session.starvation, *waits])
 
-    def end_program(self) -> None:
-        self._session.program.signal(signal.SIGTERM)
-        limit = time.monotonic() + _GRACE
-        while self._session.program.processes() and time.monotonic() < limit:
-            self._session.log.limit_size()
-            time.sleep(_POLL)
+    def let_run(self) -> None:
+        time.sleep(_POLL)

@@ -4,25 +4,23 @@ import os
 import time
 from collections.abc import Callable
 
+from gz_unitree.core.prose import quoted
+from gz_unitree.core.units import SECOND
 from gz_unitree.episode.endings import Stop, broke, failed
 from gz_unitree.episode.job import Status
-from gz_unitree.episode.recording import Recording
-from gz_unitree.episode.simulation import Simulation
-from gz_unitree.isolation.confine import ADDRESS_VARIABLE
-from gz_unitree.policy import tasks
-from gz_unitree.policy.conductor import SECOND
-from gz_unitree.policy.log import ProgramLog
-from gz_unitree.policy.program import Program
-from gz_unitree.processes import describe_exit
-from gz_unitree.prose import quoted
-from gz_unitree.protocol.bridge import COMMAND_TOPIC, Bridge, Heard
+from gz_unitree.program import tasks
+from gz_unitree.program.process import Program
+from gz_unitree.protocol.bridge import COMMAND_TOPIC, Bridge, Received
 from gz_unitree.protocol.commands import InvalidCommandError
 from gz_unitree.protocol.participant import READER_DEPTH, domains_of
+from gz_unitree.results.trajectory import Conduct
 from gz_unitree.scenario.model import Scenario
-from gz_unitree.trajectory import Conduct
+from gz_unitree.simulation.core import Simulation
+from gz_unitree.simulation.recording import Recording
+from gz_unitree.system.confine import ADDRESS_VARIABLE, MOVED_DOMAINS
+from gz_unitree.system.processes import describe_exit
 
-DEFAULT_STATE_RATE = 500.0
-_CHORES_PERIOD = 0.05  # wall-clock s
+_REPORT_PERIOD = 0.05  # wall-clock s
 _LAST_WORDS = 0.5  # simulated s before a crash
 _NOT_STARTED = {126: "a command could not be executed", 127: "a command or a library was not found"}
 
@@ -34,18 +32,12 @@ class Session:
         bridge: Bridge,
         simulation: Simulation,
         recording: Recording,
-        log: ProgramLog,
         program: Program,
         tell: Callable[[Status], None],
     ) -> None:
-        self.scenario = scenario
-        self.bridge = bridge
-        self.simulation = simulation
-        self.recording = recording
-        self.log = log
-        self.program = program
+        self.scenario, self.bridge, self.simulation, self.recording = scenario, bridge, simulation, recording
+        self.program, self.log = program, program.log
         self.notes: list[str] = []
-        self.now = 0
         self.last_command_at = 0
         self.program_gone = False  # it exited in good order, and left no process
         self.flooded = False
@@ -54,42 +46,36 @@ class Session:
         self._exited_at: float | None = None
         self._first_command_at: int | None = None
         self._started: float | None = None  # wall clock at time zero
-        self._chores_due = 0.0
-        rate = scenario.state_rate if isinstance(scenario.state_rate, float) else DEFAULT_STATE_RATE
-        self._state_period = round(SECOND / rate)
+        self._report_due = 0.0
 
     def begin(self) -> None:
         """Time zero."""
         self.bridge.leave_empty_domains()
         self._started = time.perf_counter()
 
-    def next_state_time(self) -> int:
-        """The first step, after now, at which a state is due."""
-        due = (self.now // self._state_period + 1) * self._state_period
-        return -(-due // self.simulation.step_length) * self.simulation.step_length
+    @property
+    def now(self) -> int:
+        return self.simulation.now
 
-    def hear(self) -> Heard | None:
+    def receive(self) -> Received | None:
         try:
-            heard = self.bridge.listen()
+            received = self.bridge.listen(self.simulation)
         except InvalidCommandError as error:
             raise failed(
                 "invalid_command", f"The program sent a bad command {self.when()}: {error}."
             ) from None
-        if heard and heard.commands:
-            self.flooded |= len(heard.commands) >= READER_DEPTH
+        if received and received.commands:
+            self.flooded |= received.commands >= READER_DEPTH
             self.last_command_at = self.now
             if self._first_command_at is None:
                 self._first_command_at = self.now
-            for command in heard.commands:
-                if command is not None:
-                    self.simulation.accept(command, self.now)
-            if self.bridge.decoder.in_ab_mode and not self.simulation.on_gantry:
+            if self.bridge.decoder.in_ab_mode and not self.simulation.inputs.loads.gantry:
                 raise broke(
                     "not_simulated",
                     f"The program drove the free-standing robot in AB mode {self.when()}, which is not "
                     "simulated.\nUse PR mode (mode_pr = 0), or keep the robot on the gantry.",
                 )
-        return heard
+        return received
 
     def check_program(self) -> None:
         """Raises Stop if it has crashed."""
@@ -121,19 +107,20 @@ class Session:
         for domain in {
             found for pid in self.program.processes() for found in domains_of(tasks.udp_ports(pid))
         }:
-            if domain not in self.bridge.domains and ADDRESS_VARIABLE in os.environ:
+            if ADDRESS_VARIABLE not in os.environ:
+                self.bridge.join(domain)
+            elif domain not in MOVED_DOMAINS:
                 raise broke(
                     "not_simulated",
                     f"The program joined DDS domain {domain}, and without a network namespace only domains "
                     "0 and 1 can be served: set its domain, or ROS_DOMAIN_ID, to one of those.",
                 )
-            self.bridge.join(domain)
 
-    def do_chores(self) -> None:
+    def save_and_report(self) -> None:
         """Cheap to call often."""
-        if (wall := time.monotonic()) < self._chores_due:
+        if (wall := time.monotonic()) < self._report_due:
             return
-        self._chores_due = wall + _CHORES_PERIOD
+        self._report_due = wall + _REPORT_PERIOD
         self.log.limit_size()
         self.recording.flush()
         self._tell(self.status())

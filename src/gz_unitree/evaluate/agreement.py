@@ -4,9 +4,9 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 
-from gz_unitree.prose import clause, counted, listed, sentence
-from gz_unitree.report.metrics import ABOUT
-from gz_unitree.report.model import Agreement, Difference, RunResult
+from gz_unitree.core.prose import clause, counted, listed, sentence
+from gz_unitree.results.report import Agreement, Difference, RunResult
+from gz_unitree.scenario.metrics import CHECKED, METRICS
 
 TOLERANCE = 0.25  # of the larger value, and never less than the metric's own slack
 _RESULTS_OF_A_FALL = ("distance", "tilt", "base_height", "body_contact", "cost_of_transport")
@@ -55,7 +55,7 @@ def _all_pass(case: Case) -> bool:
 
 
 def difference_text(difference: Difference) -> str:
-    about = ABOUT[difference.metric]
+    about = METRICS[difference.metric]
     values = ", ".join(f"{about.text(value)} in {engine}" for engine, value in difference.values.items())
     return f"{about.title} ({values})"
 
@@ -71,8 +71,8 @@ def _split_outcome(case: Case, engines: list[str]) -> Agreement:
     else:
         how = f"it fails {listed(failed)}" if first.cause == "completed" else clause(first.reason)
         # The metric of a failed check shows it best, even where the engines are close.
-        bounded = (name.removeprefix("min_").removeprefix("max_").removesuffix("_limits") for name in failed)
-        telling = [found for name in bounded if name in ABOUT and (found := _medians([case], engines, name))]
+        bounded = (CHECKED[key].name for key in failed if key in CHECKED)
+        telling = [found for name in bounded if (found := _medians([case], engines, name))]
         differences = (*telling, *(found for found in differences if found not in telling))
     summary = (
         f"The policy works in {good[0] + ' only' if len(good) == 1 else listed(good)}: in {bad[0]} {how}."
@@ -92,7 +92,7 @@ def _medians(cases: list[Case], engines: list[str], metric: str) -> Difference |
 
 def _differences(cases: list[Case], engines: list[str]) -> tuple[Difference, ...]:
     found = []
-    for metric, about in ABOUT.items():
+    for metric, about in METRICS.items():
         if about.gait and (medians := _medians(cases, engines, metric)):
             low, high = min(medians.values.values()), max(medians.values.values())
             if about.differ(low, high, TOLERANCE):

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gz_unitree.evaluate.case import Case
+from gz_unitree.core.prose import listed, quoted, some
 from gz_unitree.evaluate.checks import fall_text
 from gz_unitree.evaluate.falls import fall_cause
+from gz_unitree.evaluate.measured_run import MeasuredRun
 from gz_unitree.evaluate.warnings import IGNORED_SPEED, asked_seconds
-from gz_unitree.prose import listed, quoted, some
-from gz_unitree.robots.catalog import load_robot, robot_names
+from gz_unitree.model.catalog import load_robot, robot_names
+from gz_unitree.results.trajectory import Ending
 from gz_unitree.scenario.events import PRESS_SECONDS, Event
-from gz_unitree.trajectory import Ending
 
 _MOTION_CHECKS = {"upright", "min_distance", "min_progress", "max_velocity_error", "max_yaw_rate_error"}
 _NEVER_BEGAN = ("never_connected", "no_commands")
@@ -35,9 +35,9 @@ class Diagnosis(NamedTuple):
     text: str  # one sentence, less its capital and its full stop
 
 
-def our_limit(case: Case) -> Ending | None:
+def our_limit(run: MeasuredRun) -> Ending | None:
     """For a run that has failed: an `error` if the fault is ours, or the machine's."""
-    conduct, ending = case.episode.conduct, case.episode.ending
+    conduct, ending = run.episode.conduct, run.episode.ending
     last = conduct.printed[-1].text if conduct.printed else ""
     if conduct.starvation > _STARVED and ending.cause in ("completed", "hung"):
         message = (
@@ -49,7 +49,7 @@ def our_limit(case: Case) -> Ending | None:
         conduct.other_family
         or conduct.stray_topics
         or conduct.awaits_keys
-        or case.phases[-1].kind == "control"
+        or run.phases[-1].kind == "control"
     ):
         return None
     names = {word for name in (*conduct.missing_services, *conduct.missing_topics) for word in _words(name)}
@@ -62,12 +62,12 @@ def our_limit(case: Case) -> Ending | None:
             f"The program uses {listed(conduct.missing_services)}, and the robot's built-in controller is "
             "not simulated: only a program that drives the motors on rt/lowcmd can be judged."
         )
-    elif conduct.missing_topics and not any(phase.kind == "control" for phase in case.phases):
-        if not says_so and (case.episode.commands or conduct.exited_at is not None or _PROMPT.search(last)):
+    elif conduct.missing_topics and not any(phase.kind == "control" for phase in run.phases):
+        if not says_so and (run.episode.commands or conduct.exited_at is not None or _PROMPT.search(last)):
             return None
         message = (
             f"The program waits for {listed(conduct.missing_topics)}, which is not simulated"
-            f"{case.last_line()}: switch that part of it off for the run."
+            f"{run.last_line()}: switch that part of it off for the run."
         )
     else:
         return None
@@ -79,27 +79,25 @@ def _words(text: str) -> set[str]:
     return found - {"the", "service", "state", "left", "right", "cmd", "sdk", "robot"}
 
 
-def diagnose(case: Case, failed_checks: Collection[str]) -> Diagnosis | None:
-    ending = case.episode.ending
-    rules: list[Callable[[Case], Diagnosis | None]] = [_other_family]
+def diagnose(run: MeasuredRun, failed_checks: Collection[str]) -> Diagnosis | None:
+    ending = run.episode.ending
+    rules: list[Callable[[MeasuredRun], Diagnosis | None]] = [_other_family]
     if ending.cause in _NEVER_BEGAN:
         rules += [_other_topic, _keyboard, _silent_wait]
-    elif (
-        ending.cause == "hung" and not case.trajectory.command[:, 2:4].any() and case.released_at is not None
-    ):
+    elif ending.cause == "hung" and not run.trajectory.command[:, 2:4].any() and run.released_at is not None:
         rules += [_keyboard, _switched_off, _waiting]
-    elif _MOTION_CHECKS.intersection(failed_checks) and case.released_at is not None:
+    elif _MOTION_CHECKS.intersection(failed_checks) and run.released_at is not None:
         # Whatever befalls a program whose robot is already down, the fall came first.
-        stopped = max(case.trajectory.command_time[-1:], default=0)
-        if ending.verdict == "pass" or ("upright" in failed_checks and (case.fell_at or stopped) < stopped):
+        stopped = max(run.trajectory.command_time[-1:], default=0)
+        if ending.verdict == "pass" or ("upright" in failed_checks and (run.fell_at or stopped) < stopped):
             rules += [_other_robot, _switched_off, _second_writer, _undriven, _keyboard, _early_release]
             rules += [_waiting, _gave_up, *([_fall] if "upright" in failed_checks else [_sticks, _too_slow])]
-    return next(filter(None, (rule(case) for rule in rules)), None)
+    return next(filter(None, (rule(run) for rule in rules)), None)
 
 
-def _other_family(case: Case) -> Diagnosis | None:
-    robot = case.episode.world.robot
-    if not case.episode.conduct.other_family:
+def _other_family(run: MeasuredRun) -> Diagnosis | None:
+    robot = run.episode.world.robot
+    if not run.episode.conduct.other_family:
         return None
     others = [other for other in map(load_robot, robot_names()) if other.family != robot.family]
     return Diagnosis(
@@ -109,16 +107,16 @@ def _other_family(case: Case) -> Diagnosis | None:
     )
 
 
-def _other_topic(case: Case) -> Diagnosis | None:
-    if not (topics := case.episode.conduct.stray_topics):
+def _other_topic(run: MeasuredRun) -> Diagnosis | None:
+    if not (topics := run.episode.conduct.stray_topics):
         return None
     text = f"the program uses {listed(topics)}, but the robot's topics are rt/lowcmd and rt/lowstate"
     return Diagnosis("wrong_topic", f"{text}: check their names in its configuration")
 
 
-def other_robot(case: Case) -> str | None:
+def other_robot(run: MeasuredRun) -> str | None:
     """In words, if the slots that were driven are another robot's."""
-    robot, driven = case.episode.world.robot, set(case.episode.conduct.driven_slots)
+    robot, driven = run.episode.world.robot, set(run.episode.conduct.driven_slots)
     own = {joint.slot for joint in robot.joints}
     if not driven or driven == own or len(driven) == 35:  # some programs fill every slot
         return None
@@ -129,35 +127,35 @@ def other_robot(case: Case) -> str | None:
             if driven == set(range(max(own) + 1)):
                 return None
             lacking = some(map(str, sorted(driven - own))) if driven - own else ""
-            what = f"commands slots that the {robot.title} lacks ({lacking})" if lacking else _left_out(case)
+            what = f"commands slots that the {robot.title} lacks ({lacking})" if lacking else _left_out(run)
             return f"the program {what}, as one for the {other.title} would: try --robot {other.name}"
     return None
 
 
-def _left_out(case: Case) -> str:
-    driven, joints = case.episode.conduct.driven_slots, case.episode.world.robot.joints
+def _left_out(run: MeasuredRun) -> str:
+    driven, joints = run.episode.conduct.driven_slots, run.episode.world.robot.joints
     return f"leaves {some(joint.name for joint in joints if joint.slot not in driven)} undriven"
 
 
-def _other_robot(case: Case) -> Diagnosis | None:
-    return Diagnosis("wrong_robot", text) if (text := other_robot(case)) else None
+def _other_robot(run: MeasuredRun) -> Diagnosis | None:
+    return Diagnosis("wrong_robot", text) if (text := other_robot(run)) else None
 
 
-def _switched_off(case: Case) -> Diagnosis | None:
-    off, joints = case.episode.conduct.switched_off_slots, case.episode.world.robot.joints
+def _switched_off(run: MeasuredRun) -> Diagnosis | None:
+    off, joints = run.episode.conduct.switched_off_slots, run.episode.world.robot.joints
     if not off:
         return None
     named = some(joint.name for joint in joints if joint.slot in off)
     return Diagnosis("motors_off", f"the commands for {named} have mode 0, which is off: set mode to 1")
 
 
-def _second_writer(case: Case) -> Diagnosis | None:
+def _second_writer(run: MeasuredRun) -> Diagnosis | None:
     text = "the program also publishes the robot's state, so it acts on its own: switch its simulator off"
-    return Diagnosis("second_writer", text) if case.episode.conduct.second_state_writer else None
+    return Diagnosis("second_writer", text) if run.episode.conduct.second_state_writer else None
 
 
-def _undriven(case: Case) -> Diagnosis | None:
-    robot, trajectory = case.episode.world.robot, case.trajectory
+def _undriven(run: MeasuredRun) -> Diagnosis | None:
+    robot, trajectory = run.episode.world.robot, run.trajectory
     driven = np.count_nonzero(trajectory.command[:, 2:4], axis=(0, 1))
     bearing = {link.joint for end in (*robot.feet, robot.torso) for link in robot.chain(end)}
     idle = [joint for joint, used in zip(robot.joints, driven, strict=True) if not used]
@@ -166,70 +164,70 @@ def _undriven(case: Case) -> Diagnosis | None:
     named = some((joint.name for joint in sorted(idle, key=lambda joint: joint not in bearing)), most=8)
     return Diagnosis(
         "undriven_joints",
-        f"the program never drives {named}, and {_outcome(case)}: check its joint indices and gains",
+        f"the program never drives {named}, and {_outcome(run)}: check its joint indices and gains",
     )
 
 
-def _keyboard(case: Case) -> Diagnosis | None:
-    if not case.episode.conduct.awaits_keys or any(phase.kind == "control" for phase in case.phases):
+def _keyboard(run: MeasuredRun) -> Diagnosis | None:
+    if not run.episode.conduct.awaits_keys or any(phase.kind == "control" for phase in run.phases):
         return None
-    pressed = any(event.press for event in case.events) and case.episode.commands
-    if pressed and not _PROMPT.search(case.last_line()):
+    pressed = any(event.press for event in run.events) and run.episode.commands
+    if pressed and not _PROMPT.search(run.last_line()):
         return None
     remedy = 'set stdin in the scenario, such as stdin = "\\n" for Enter'
-    if typed := case.episode.scenario.stdin:
+    if typed := run.episode.scenario.stdin:
         remedy = "it wants more than the scenario's stdin" + ", which has no newline" * ("\n" not in typed)
-    return Diagnosis("waiting", f"the program waits for the keyboard{case.last_line()}: {remedy}")
+    return Diagnosis("waiting", f"the program waits for the keyboard{run.last_line()}: {remedy}")
 
 
-def _silent_wait(case: Case) -> Diagnosis | None:
-    lines = case.episode.conduct.printed
-    if case.episode.commands or not lines:
+def _silent_wait(run: MeasuredRun) -> Diagnosis | None:
+    lines = run.episode.conduct.printed
+    if run.episode.commands or not lines:
         return None
     if raised := [line for line in lines[-10:] if line.exception]:
         return Diagnosis("exception", f"the program sent no command, and logged {quoted(raised[-1].text)}")
     return (
-        _waiting(case)
-        if case.episode.ending.cause == "no_commands" and _PROMPT.search(lines[-1].text)
+        _waiting(run)
+        if run.episode.ending.cause == "no_commands" and _PROMPT.search(lines[-1].text)
         else None
     )
 
 
-def _early_release(case: Case) -> Diagnosis | None:
-    released, fell = case.released_at or 0.0, case.fell_at
-    control = next((phase for phase in case.phases if phase.kind == "control"), None)
+def _early_release(run: MeasuredRun) -> Diagnosis | None:
+    released, fell = run.released_at or 0.0, run.fell_at
+    control = next((phase for phase in run.phases if phase.kind == "control"), None)
     if control is None or fell is None or control.start <= released + 0.1:
         return None
-    signals, row = case.signals, case.row(control.start)
+    signals, row = run.signals, run.row(control.start)
     if fell > control.start and signals.tilt[row] < 5 and signals.height[row] > 0.7 * signals.height[0]:
         return None  # it had stood well enough
     return Diagnosis(
         "early_release",
         f"the gantry let go at {released:.2f} s, while the program was still "
-        f"{_DOING[case.phase_at(released).kind]}, and control began only at {control.start:.2f} s: "
+        f"{_DOING[run.phase_at(released).kind]}, and control began only at {control.start:.2f} s: "
         "release the robot after that",
     )
 
 
-def _waiting(case: Case) -> Diagnosis | None:
-    released, final = case.released_at or 0.0, case.phases[-1]
-    if any(phase.kind == "control" for phase in case.phases):
+def _waiting(run: MeasuredRun) -> Diagnosis | None:
+    released, final = run.released_at or 0.0, run.phases[-1]
+    if any(phase.kind == "control" for phase in run.phases):
         return None
-    pushed = any(event.push for event in case.events) or case.episode.scenario.conditions.push
-    moved = any(phase.kind == "ramp" and phase.start > released for phase in case.phases)
-    stood = case.fell_at is not None and case.phase_at(released).kind in ("hold", "ramp")
-    prompts = [line.at for line in case.episode.conduct.printed if _PROMPT.search(line.text)]
-    could_stand = len(case.episode.world.robot.feet) > 2 and not prompts  # on four legs a pose is enough
+    pushed = any(event.push for event in run.events) or run.episode.scenario.conditions.push
+    moved = any(phase.kind == "ramp" and phase.start > released for phase in run.phases)
+    stood = run.fell_at is not None and run.phase_at(released).kind in ("hold", "ramp")
+    prompts = [line.at for line in run.episode.conduct.printed if _PROMPT.search(line.text)]
+    could_stand = len(run.episode.world.robot.feet) > 2 and not prompts  # on four legs a pose is enough
     if stood and (moved or pushed or could_stand or final.kind not in ("hold", "ramp")):
         return None
-    presses = [event for event in case.events if event.press and not _had_effect(case, event)]
+    presses = [event for event in run.events if event.press and not _had_effect(run, event)]
     listening = max([final.start, *prompts[-1:]] if len(set(prompts)) < 5 else [final.start])
     if missed := [event for event in presses if _end_of(event) <= listening + 0.01]:
         press = missed[-1]
         return Diagnosis(
             "early_press",
             f"the press of {'+'.join(press.press)} at {press.at:.2f} s came before the program was "
-            f"listening, as it was still {_DOING[case.phase_at(press.at).kind]}{case.last_line()}: "
+            f"listening, as it was still {_DOING[run.phase_at(press.at).kind]}{run.last_line()}: "
             f"press after {listening:.2f} s, and release the robot after that",
         )
     state = {
@@ -240,7 +238,7 @@ def _waiting(case: Case) -> Diagnosis | None:
     return Diagnosis(
         "waiting",
         f"the program {state.get(final.kind, f'was still {_DOING[final.kind]} at the end')}, so it probably "
-        f"waits for a button or a key{case.last_line()}{ignored}: add that press before the release",
+        f"waits for a button or a key{run.last_line()}{ignored}: add that press before the release",
     )
 
 
@@ -248,53 +246,53 @@ def _end_of(press: Event) -> float:
     return press.at + (press.lasting or PRESS_SECONDS)
 
 
-def _had_effect(case: Case, press: Event) -> bool:
-    begun = (phase for phase in case.phases[1:] if phase.kind not in ("silent", "limp"))
+def _had_effect(run: MeasuredRun, press: Event) -> bool:
+    begun = (phase for phase in run.phases[1:] if phase.kind not in ("silent", "limp"))
     return any(
         press.at <= phase.start <= _end_of(press) + _REACTION
-        and (phase.kind != "hold" or case.phase_at(phase.start - 1e-3).kind != "ramp")
+        and (phase.kind != "hold" or run.phase_at(phase.start - 1e-3).kind != "ramp")
         for phase in begun
     )
 
 
-def _gave_up(case: Case) -> Diagnosis | None:
+def _gave_up(run: MeasuredRun) -> Diagnosis | None:
     """The program left control, or went soft, while the robot was still on its feet."""
-    if case.fell_at is None or (phase := case.phase_at(case.fell_at)).start <= (case.released_at or 0):
+    if run.fell_at is None or (phase := run.phase_at(run.fell_at)).start <= (run.released_at or 0):
         return None
-    before = case.phase_at(phase.start - 1e-3)
+    before = run.phase_at(phase.start - 1e-3)
     if phase.kind == "silent":
-        phase, before = before, case.phase_at(before.start - 1e-3)
+        phase, before = before, run.phase_at(before.start - 1e-3)
     stopped = phase.kind in ("limp", "damping") or (phase.kind == "hold" and before.kind == "control")
-    if not stopped or case.signals.tilt[case.row(phase.start)] > 20:
+    if not stopped or run.signals.tilt[run.row(phase.start)] > 20:
         return None
     pressed = [
-        event for event in case.events if event.press and event.at <= phase.start <= _end_of(event) + 0.1
+        event for event in run.events if event.press and event.at <= phase.start <= _end_of(event) + 0.1
     ]
     why = f"on the press of {'+'.join(pressed[-1].press)}" if pressed else "of its own accord"
     return Diagnosis(
         "left_control",
         f"the program went over to {_DOING[phase.kind]} at {phase.start:.2f} s, {why}"
-        f"{case.last_line(phase.start + 0.1)}, and {_outcome(case)}: "
+        f"{run.last_line(phase.start + 0.1)}, and {_outcome(run)}: "
         + ("end the scenario before that press" if pressed else "look at what makes it stop"),
     )
 
 
-def _fall(case: Case) -> Diagnosis | None:
-    if case.fell_at is None:
+def _fall(run: MeasuredRun) -> Diagnosis | None:
+    if run.fell_at is None:
         return None
-    name, text = fall_cause(case)
-    return Diagnosis(name, f"{fall_text(case.trajectory, case.signals)} {text}")
+    name, text = fall_cause(run)
+    return Diagnosis(name, f"{fall_text(run.trajectory, run.signals)} {text}")
 
 
-def _sticks(case: Case) -> Diagnosis | None:
-    seconds, progress = asked_seconds(case), case.value("progress")
-    if "progress" not in case.readings:
+def _sticks(run: MeasuredRun) -> Diagnosis | None:
+    seconds, progress = asked_seconds(run), run.value("progress")
+    if "progress" not in run.readings:
         return None
     if progress < -IGNORED_SPEED * seconds:
         text = f"the robot went {-progress:.2f} m against its sticks: check the sign of the velocity command"
         return Diagnosis("reversed_sticks", text)
-    if progress < IGNORED_SPEED * seconds and case.value("distance") > 3 * IGNORED_SPEED * seconds:
-        text = f"the robot went {case.value('distance'):.2f} m, but not where its sticks pointed"
+    if progress < IGNORED_SPEED * seconds and run.value("distance") > 3 * IGNORED_SPEED * seconds:
+        text = f"the robot went {run.value('distance'):.2f} m, but not where its sticks pointed"
         return Diagnosis("wrong_direction", f"{text}: check the order of the velocity command's axes")
     if progress < IGNORED_SPEED * seconds:
         return Diagnosis(
@@ -305,21 +303,21 @@ def _sticks(case: Case) -> Diagnosis | None:
     return None
 
 
-def _too_slow(case: Case) -> Diagnosis | None:
-    checks, seconds = case.episode.scenario.checks, asked_seconds(case)
+def _too_slow(run: MeasuredRun) -> Diagnosis | None:
+    checks, seconds = run.episode.scenario.checks, asked_seconds(run)
     for metric, least in (("progress", checks.min_progress), ("distance", checks.min_distance)):
-        if seconds and least and case.value(metric) < least:
+        if seconds and least and run.value(metric) < least:
             return Diagnosis(
                 "too_slow",
-                f"{metric} was {case.value(metric):.3g} m in {seconds:.1f} s of walking, but must be "
+                f"{metric} was {run.value(metric):.3g} m in {seconds:.1f} s of walking, but must be "
                 f"at least {least:g} m: check the scale of the velocity command, and how well it is tracked",
             )
     return None
 
 
-def _outcome(case: Case) -> str:
+def _outcome(run: MeasuredRun) -> str:
     return (
         "the robot did not follow its sticks"
-        if case.fell_at is None
-        else f"the robot went down at {case.fell_at:.2f} s"
+        if run.fell_at is None
+        else f"the robot went down at {run.fell_at:.2f} s"
     )

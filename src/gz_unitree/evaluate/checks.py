@@ -2,21 +2,14 @@
 
 from collections.abc import Iterator
 
-from gz_unitree.evaluate.motors import AT_LIMIT
-from gz_unitree.evaluate.reading import Reading, Readings
+from gz_unitree.evaluate.measured_run import MeasuredRun
+from gz_unitree.evaluate.metrics.motors import AT_LIMIT
 from gz_unitree.evaluate.signals import FALLEN_TILT, Signals
-from gz_unitree.report.metrics import ABOUT
-from gz_unitree.report.model import Check, Finding
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.results.report import Check, Finding
+from gz_unitree.results.trajectory import Trajectory
+from gz_unitree.scenario.metrics import CHECKED, Metric
 
 _NEVER_RELEASED = "the robot was never released from the gantry"
-_WHY_UNMEASURED = {
-    "cost_of_transport": "the robot went nowhere",
-    "progress": "the sticks never asked the robot to go anywhere",
-    "foot_slip": "no foot touched the ground",
-    "command_roughness": "there were too few commands",
-    "compute_load": "no thread of the program ran in cycles",
-}
 
 
 def program_check(trajectory: Trajectory) -> Check:
@@ -31,22 +24,14 @@ def program_check(trajectory: Trajectory) -> Check:
     return Check(name="program", passed=True, message=f"the program sent {episode.commands} commands")
 
 
-def scenario_checks(trajectory: Trajectory, signals: Signals, readings: Readings) -> Iterator[Check]:
-    for name, limit in trajectory.episode.scenario.checks:
-        if limit is None or limit is False:
-            continue
-        if name == "upright":
-            yield _upright(trajectory, signals)
-        elif name.endswith("_limits"):
-            metric = name.removesuffix("_limits")
-            # A joint stops at the end of its range, so being there is the fault.
-            share = float(limit) * (AT_LIMIT if metric == "joint_position" else 1)
-            yield _bounded(name, metric, readings[metric], float(limit), readings[metric].value <= share)
-        elif name.startswith(("min_", "max_")) and (reading := readings.get(name[4:])) is not None:
-            passed = reading.value >= limit if name.startswith("min_") else reading.value <= limit
-            yield _bounded(name, name[4:], reading, limit, passed)
-        elif name.startswith(("min_", "max_")) and not is_waived(trajectory, name):
-            yield _unmeasured(name, limit, released=signals.released is not None)
+def scenario_checks(run: MeasuredRun) -> Iterator[Check]:
+    checks = run.episode.scenario.checks
+    if checks.upright:
+        yield _upright(run.trajectory, run.signals)
+    for key, metric in CHECKED.items():
+        limit = getattr(checks, key)
+        if limit is not None and limit is not False and not is_waived(run.trajectory, key):
+            yield _bounded(metric, run, float(limit))
 
 
 def is_waived(trajectory: Trajectory, name: str) -> bool:
@@ -84,21 +69,21 @@ def fall_text(trajectory: Trajectory, signals: Signals) -> str:
     return f"the robot fell at {row * world.step:.2f} s ({how})"
 
 
-def _bounded(name: str, metric: str, reading: Reading, limit: float, passed: bool) -> Check:
-    about = ABOUT[metric]
-    bound = "at least" if name.startswith("min_") else "at most"
-    measured = f"{about.title} was {about.text(reading.value)} {reading.where}".rstrip()
-    allowed = f"{bound} {about.text(limit)}"
+def _bounded(metric: Metric, run: MeasuredRun, limit: float) -> Check:
+    if (reading := run.readings.get(metric.name)) is None:
+        why = _NEVER_RELEASED if metric.needs_release and run.signals.released is None else metric.absent
+        message = f"{metric.title} could not be measured: {why}"
+        return Check(name=metric.key, passed=False, message=message, limit=limit)
+    # A joint stops at the end of its range, so being there is the fault.
+    stops = metric.name == "joint_position"
+    passed = (
+        reading.value >= limit
+        if metric.check == "min"
+        else reading.value <= limit * (AT_LIMIT if stops else 1)
+    )
+    measured = f"{metric.title} was {metric.text(reading.value)} {reading.where}".rstrip()
+    allowed = f"{'at least' if metric.check == 'min' else 'at most'} {metric.text(limit)}"
     message = f"{measured} ({allowed})" if passed else f"{measured}, but must be {allowed}"
-    if not passed and metric == "joint_position" and reading.value >= AT_LIMIT:
+    if stops and not passed and reading.value >= AT_LIMIT:
         message = f"a joint reached its stop {reading.where}"
-    return Check(name=name, passed=passed, message=message, value=round(reading.value, 6), limit=limit)
-
-
-def _unmeasured(name: str, limit: float, *, released: bool) -> Check:
-    metric = name[4:]
-    why = _WHY_UNMEASURED.get(metric, "the scenario has no [full_stick] table")
-    if not released and metric not in ("command_roughness", "compute_load"):
-        why = _NEVER_RELEASED
-    message = f"{ABOUT[metric].title} could not be measured: {why}"
-    return Check(name=name, passed=False, message=message, limit=limit)
+    return Check(name=metric.key, passed=passed, message=message, value=round(reading.value, 6), limit=limit)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gz_unitree.evaluate.case import Case
-from gz_unitree.phases import SILENCE
-from gz_unitree.prose import counted, quoted
-from gz_unitree.trajectory import Ending, Line
+from gz_unitree.core.prose import counted, quoted
+from gz_unitree.evaluate.measured_run import MeasuredRun
+from gz_unitree.results.phases import SILENCE
+from gz_unitree.results.trajectory import Ending, Line
 
 _LEAST_SILENCE = 0.05  # s
 _STREAM = 10  # commands: a program that has sent so many is expected to go on
@@ -13,26 +13,26 @@ _LONG_SILENCE = 1.0  # s, on the gantry
 _COINCIDENCE = 0.1  # s by which an exception may precede the last command that it let through
 
 
-def lost_controller(case: Case) -> Ending | None:
+def lost_controller(run: MeasuredRun) -> Ending | None:
     """How the program stopped doing its job, if it did. Stopping after a fall is no second fault."""
-    trajectory, conduct = case.trajectory, case.episode.conduct
-    if not len(trajectory.command) or (stopped := _stopped_at(case)) is None:
+    trajectory, conduct = run.trajectory, run.episode.conduct
+    if not len(trajectory.command) or (stopped := _stopped_at(run)) is None:
         return None
-    if case.fell_at is not None and case.fell_at < stopped and case.episode.scenario.checks.upright:
+    if run.fell_at is not None and run.fell_at < stopped and run.episode.scenario.checks.upright:
         return None
     last, exited = float(trajectory.command_time[-1]), conduct.exited_at is not None
-    stiff = _is_stiff(case)[-1]
-    if raised := _fatal_exception(case):
+    stiff = _is_stiff(run)[-1]
+    if raised := _fatal_exception(run):
         message = f"The program stopped controlling the robot at {stopped:.2f} s, on {quoted(raised.text)}."
         return Ending(verdict="fail", cause="crashed", message=message)
     if stopped < last and stiff:
         return None  # it holds a pose, and still commands
-    released = case.released_at
+    released = run.released_at
     if released is None:
         silence = trajectory.sim_seconds - last
         if exited or not stiff or conduct.awaits_keys or silence <= _LONG_SILENCE:
             return None
-        if case.episode.commands < _STREAM:
+        if run.episode.commands < _STREAM:
             return None
     elif not stiff and last >= released:
         return None  # limp or damping is how programs finish
@@ -47,39 +47,37 @@ def lost_controller(case: Case) -> Ending | None:
     remedy = (
         "keep it running to the end, or finish with a damping command" if exited else "find what blocks it"
     )
-    message = f"The program {what}{case.last_line()}; {remedy}."
+    message = f"The program {what}{run.last_line()}; {remedy}."
     return Ending(verdict="fail", cause="quit" if exited else "hung", message=message)
 
 
-def controller_notes(case: Case) -> list[str]:
+def controller_notes(run: MeasuredRun) -> list[str]:
     """For a program that stopped in good order."""
-    times = case.trajectory.command_time
-    if len(times) and case.episode.conduct.exited_at is not None:
+    times = run.trajectory.command_time
+    if len(times) and run.episode.conduct.exited_at is not None:
         return [
             f"The program exited before the end. Its last command, at {times[-1]:.2f} s, stayed in force."
         ]
-    if len(times) and case.trajectory.sim_seconds - times[-1] > _LONG_SILENCE:
+    if len(times) and run.trajectory.sim_seconds - times[-1] > _LONG_SILENCE:
         return [f"The program sent no command after {times[-1]:.2f} s. That one stayed in force."]
     return []
 
 
-def controller_warnings(case: Case) -> list[str]:
-    times, warnings = case.trajectory.command_time, []
-    over = (
-        case.trajectory.sim_seconds if case.episode.ending.verdict == "pass" else max(times[-1:], default=0)
-    )
-    fatal = _fatal_exception(case) if len(times) else None
+def controller_warnings(run: MeasuredRun) -> list[str]:
+    times, warnings = run.trajectory.command_time, []
+    over = run.trajectory.sim_seconds if run.episode.ending.verdict == "pass" else max(times[-1:], default=0)
+    fatal = _fatal_exception(run) if len(times) else None
     survived = [
         line
-        for line in case.episode.conduct.printed
+        for line in run.episode.conduct.printed
         if line.exception and line.at <= over and line.text not in (fatal and fatal.text,)
-        if quoted(line.text) not in case.episode.ending.message
+        if quoted(line.text) not in run.episode.ending.message
     ]
     if survived and len(times):
         more = f", and {counted(len(survived) - 1, 'more exception')} or more" * (len(survived) > 1)
         warnings.append(f"The program logged {quoted(survived[0].text)} at {survived[0].at:.2f} s{more}.")
-    if case.released_at is not None:
-        gaps = np.diff(times) * _is_stiff(case)[:-1] * (times[1:] > case.released_at)
+    if run.released_at is not None:
+        gaps = np.diff(times) * _is_stiff(run)[:-1] * (times[1:] > run.released_at)
         if gaps.max(initial=0) > SILENCE:
             warnings.append(
                 f"The program sent no command for {gaps.max():.2f} s from {times[gaps.argmax()]:.2f} s, "
@@ -88,36 +86,34 @@ def controller_warnings(case: Case) -> list[str]:
     return warnings
 
 
-def _is_stiff(case: Case) -> np.typing.NDArray[np.bool_]:
-    return np.asarray(case.trajectory.command[:, 2:4].any(axis=(1, 2)))  # a torque or a stiffness
+def _is_stiff(run: MeasuredRun) -> np.typing.NDArray[np.bool_]:
+    return np.asarray(run.trajectory.command[:, 2:4].any(axis=(1, 2)))  # a torque or a stiffness
 
 
-def _stopped_at(case: Case) -> float | None:
+def _stopped_at(run: MeasuredRun) -> float | None:
     """When the commands ended, or else when control froze into one command that is sent ever since."""
-    times = case.trajectory.command_time
+    times = run.trajectory.command_time
     usual = np.diff(times[-20:]).max(initial=0)
-    silence = case.trajectory.sim_seconds - times[-1]
-    if case.episode.conduct.exited_at is not None or silence > max(_LEAST_SILENCE, 2 * min(usual, SILENCE)):
-        stiff = np.flatnonzero(_is_stiff(case))
+    silence = run.trajectory.sim_seconds - times[-1]
+    if run.episode.conduct.exited_at is not None or silence > max(_LEAST_SILENCE, 2 * min(usual, SILENCE)):
+        stiff = np.flatnonzero(_is_stiff(run))
         return float(times[min(stiff[-1] + 1, len(times) - 1)] if len(stiff) else times[-1])
-    changes = np.flatnonzero(
-        (case.trajectory.command[-4096:] != case.trajectory.command[-1]).any(axis=(1, 2))
-    )
-    if case.phases[-1].kind == "control" and len(changes):  # too late to show as a phase of its own
+    changes = np.flatnonzero((run.trajectory.command[-4096:] != run.trajectory.command[-1]).any(axis=(1, 2)))
+    if run.phases[-1].kind == "control" and len(changes):  # too late to show as a phase of its own
         frozen = float(times[-4096:][changes[-1] + 1])
         return frozen if times[-1] - frozen > _COINCIDENCE else None
-    *earlier, last = case.phases
+    *earlier, last = run.phases
     return last.start if last.kind != "ramp" and earlier and earlier[-1].kind == "control" else None
 
 
-def _fatal_exception(case: Case) -> Line | None:
-    if (stopped := _stopped_at(case)) is None:
+def _fatal_exception(run: MeasuredRun) -> Line | None:
+    if (stopped := _stopped_at(run)) is None:
         return None
-    times, stiff = case.trajectory.command_time, _is_stiff(case)
+    times, stiff = run.trajectory.command_time, _is_stiff(run)
     # Commands that stop while stiff may do so a cycle before the exception. Damping follows it.
     latest = np.inf if stiff[-1] and stopped == times[-1] else stopped + _COINCIDENCE * stiff[-1]
-    if not stiff.any() and case.episode.conduct.exited_at is None:
+    if not stiff.any() and run.episode.conduct.exited_at is None:
         return None  # silence after a limp command is how some programs wait
-    lines = [line for line in case.episode.conduct.printed if stopped - _COINCIDENCE <= line.at <= latest]
+    lines = [line for line in run.episode.conduct.printed if stopped - _COINCIDENCE <= line.at <= latest]
     raised = [line for line in lines if line.exception]
     return [line for line in raised if line.at == raised[0].at][-1] if raised else None

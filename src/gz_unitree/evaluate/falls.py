@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gz_unitree.evaluate.case import Case
+from gz_unitree.core.prose import listed
 from gz_unitree.evaluate.ground import TOUCHING
-from gz_unitree.evaluate.motors import AT_LIMIT, commands_at, limit_shares, oscillation
-from gz_unitree.prose import listed
+from gz_unitree.evaluate.measured_run import MeasuredRun
+from gz_unitree.evaluate.metrics.motors import AT_LIMIT, commands_at, limit_shares, oscillation
+from gz_unitree.model.world import GRAVITY
 from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.timeline import timeline
-from gz_unitree.world.world import GRAVITY
 
 _RECENT = 3.0  # s before the fall
 _BEYOND_SAVING = 30.0  # degrees of tilt, past which every motor flails and every foot slides
@@ -25,23 +25,23 @@ Sign = tuple[str, str, str]
 """A short fixed name, what was seen, and the next step."""
 
 
-def fall_cause(case: Case) -> tuple[str, str]:
+def fall_cause(run: MeasuredRun) -> tuple[str, str]:
     """A short fixed name, and words to follow "the robot fell at ..."."""
-    fell, signals = case.fell_at or 0.0, case.signals
+    fell, signals = run.fell_at or 0.0, run.signals
     control = next(
-        (each.start for each in reversed(case.phases) if each.kind == "control" and each.start < fell), None
+        (each.start for each in reversed(run.phases) if each.kind == "control" and each.start < fell), None
     )
-    start = case.row(max(fell - _RECENT, case.released_at or 0, control or 0))
-    steady = np.flatnonzero(signals.tilt[start : case.row(fell) + 1] < _BEYOND_SAVING)
+    start = run.row(max(fell - _RECENT, run.released_at or 0, control or 0))
+    steady = np.flatnonzero(signals.tilt[start : run.row(fell) + 1] < _BEYOND_SAVING)
     rows = slice(start, start + 1 + int(steady[-1] if len(steady) else 0))
 
-    pushes, others = list(_pushes(case, fell)), list(_occasions(case, fell, control))
+    pushes, others = list(_pushes(run, fell)), list(_occasions(run, fell, control))
     signs = [
         *pushes,
-        *_joint_order(case, control),
-        *_gains(case, rows),
-        *_rate(case, rows),
-        *_symptoms(case, rows),
+        *_joint_order(run, control),
+        *_gains(run, rows),
+        *_rate(run, rows),
+        *_symptoms(run, rows),
         *others,
     ] or [("fall", "", _WIRING)]
     name, _, advice = signs[0]
@@ -49,30 +49,30 @@ def fall_cause(case: Case) -> tuple[str, str]:
         "".join(seen for _, seen, _ in (pushes or others)[:1]) or "with no push and no new stick before it"
     )
     symptoms = [sign[1] for sign in signs if sign[1] and sign not in pushes + others][:2]
-    if name != "push" and (conditions := _conditions(case)):
+    if name != "push" and (conditions := _conditions(run)):
         advice = f"try without {conditions}, or else {advice}"
     return name, f"{occasion}{', with ' + listed(symptoms) if symptoms else ''}: {advice}"
 
 
-def _pushes(case: Case, fell: float) -> Iterator[Sign]:
-    world = case.episode.world
-    for state in reversed(timeline(case.episode.scenario, world.robot.mass)):
+def _pushes(run: MeasuredRun, fell: float) -> Iterator[Sign]:
+    world = run.episode.world
+    for state in reversed(timeline(run.episode.scenario, world.robot.mass)):
         force, since = float(np.linalg.norm(state.loads.push)), state.start * world.step
-        recent = case.trajectory.external_force[case.row(fell - _RECENT) : case.row(fell)].any()
+        recent = run.trajectory.external_force[run.row(fell - _RECENT) : run.row(fell)].any()
         if force > 0.03 * world.robot.mass * GRAVITY and since <= fell and recent:
             seen = f"after a push of {force:.0f} N at {since:.2f} s"
             yield "push", seen, "find what it withstands with [sweep.margins], or train with harder pushes"
 
 
-def _occasions(case: Case, fell: float, control: float | None) -> Iterator[Sign]:
-    phase = case.phase_at(fell)
-    if case.signals.reached_terrain is not None and case.signals.reached_terrain <= case.row(fell):
+def _occasions(run: MeasuredRun, fell: float, control: float | None) -> Iterator[Sign]:
+    phase = run.phase_at(fell)
+    if run.signals.reached_terrain is not None and run.signals.reached_terrain <= run.row(fell):
         yield "terrain", "on the terrain", "try a gentler terrain, or train on this one"
-    moves = [event for event in case.events if event.sticks and fell - _RECENT < event.at < fell]
+    moves = [event for event in run.events if event.sticks and fell - _RECENT < event.at < fell]
     if control is None:
         doing = "moved to a pose" if phase.kind == "ramp" else "held a pose"
         yield "pose", f"while the program {doing}", "check that pose and its gains"
-    elif fell - control < _RECENT and not (moves and case.signals.tilt[case.row(moves[-1].at)] < 5):
+    elif fell - control < _RECENT and not (moves and run.signals.tilt[run.row(moves[-1].at)] < 5):
         yield "takeover", f"{fell - control:.1f} s after the policy took over", _WIRING
     elif moves and (sticks := moves[-1].sticks):
         moved = listed(f"{axis} = {value:g}" for axis, value in sticks if value is not None)
@@ -80,12 +80,12 @@ def _occasions(case: Case, fell: float, control: float | None) -> Iterator[Sign]
         yield "sticks", f"after the sticks went to {moved} at {moves[-1].at:.2f} s", advice
 
 
-def _joint_order(case: Case, control: float | None) -> Iterator[Sign]:
+def _joint_order(run: MeasuredRun, control: float | None) -> Iterator[Sign]:
     """Programs start from a pose, and with gains, that are the same left and right."""
-    robot, before = case.episode.world.robot, case.phase_at((control or 0) - 1e-3)
+    robot, before = run.episode.world.robot, run.phase_at((control or 0) - 1e-3)
     if control is None or before.kind != "hold":
         return
-    q, _, _, kp, _ = commands_at(case.trajectory, np.array([case.row(before.start / 2 + control / 2)]))[:, 0]
+    q, _, _, kp, _ = commands_at(run.trajectory, np.array([run.row(before.start / 2 + control / 2)]))[:, 0]
     for one, other in zip(*(robot.chain(foot) for foot in robot.feet[:2]), strict=False):
         if one.joint and other.joint:
             a, b = robot.joints.index(one.joint), robot.joints.index(other.joint)
@@ -96,17 +96,17 @@ def _joint_order(case: Case, control: float | None) -> Iterator[Sign]:
                 return
 
 
-def _rate(case: Case, rows: slice) -> Iterator[Sign]:
-    times, step = case.trajectory.command_time, case.episode.world.step
+def _rate(run: MeasuredRun, rows: slice) -> Iterator[Sign]:
+    times, step = run.trajectory.command_time, run.episode.world.step
     gaps = np.diff(times[(times >= rows.start * step) & (times <= rows.stop * step)])
     if len(gaps) > 2 and (rate := 1 / np.median(gaps)) < _SLOWEST:
         yield "slow_control", f"only {rate:.0f} commands a second", "check its period against its training"
 
 
-def _gains(case: Case, rows: slice) -> Iterator[Sign]:
-    robot = case.episode.world.robot
+def _gains(run: MeasuredRun, rows: slice) -> Iterator[Sign]:
+    robot = run.episode.world.robot
     legs = [robot.joints.index(link.joint) for foot in robot.feet for link in robot.chain(foot) if link.joint]
-    kp, kd = commands_at(case.trajectory, np.array([rows.stop - 1]))[3:, 0, legs]
+    kp, kd = commands_at(run.trajectory, np.array([rows.stop - 1]))[3:, 0, legs]
     if not kp.any():
         return
     name, stiffest, damping = robot.joints[legs[int(kp.argmax())]].name, kp.max(), kd[kp.argmax()]
@@ -114,7 +114,7 @@ def _gains(case: Case, rows: slice) -> Iterator[Sign]:
     advice = "check the gains against those of its training"
     if stiffness < _SOFTEST:
         yield "gains", f"legs too soft for {robot.mass:.0f} kg (kp is at most {stiffest:.3g})", advice
-    elif stiffness > _STIFFEST and case.phase_at(case.fell_at or 0).kind == "control":
+    elif stiffness > _STIFFEST and run.phase_at(run.fell_at or 0).kind == "control":
         yield "gains", f"unusually stiff legs (kp {stiffest:.4g} in {name})", advice
     elif not _LEAST_DAMPING <= damping / stiffest <= _MOST_DAMPING:
         amount = "little" if damping / stiffest < _LEAST_DAMPING else "much"
@@ -125,8 +125,8 @@ def _gains(case: Case, rows: slice) -> Iterator[Sign]:
         )
 
 
-def _symptoms(case: Case, rows: slice) -> Iterator[Sign]:
-    trajectory, joints = case.trajectory, case.episode.world.robot.joints
+def _symptoms(run: MeasuredRun, rows: slice) -> Iterator[Sign]:
+    trajectory, joints = run.trajectory, run.episode.world.robot.joints
     if shaking := oscillation(trajectory, rows):
         seen = f"{shaking[0]} oscillating at {shaking[1]:.0f} Hz"
         yield (
@@ -135,17 +135,17 @@ def _symptoms(case: Case, rows: slice) -> Iterator[Sign]:
             "check the signs and scales of its IMU and velocity inputs and of its actions, then kd and delay",
         )
     saturated = (limit_shares(trajectory, rows)["joint_torque"] >= AT_LIMIT).mean(axis=0)
-    down = case.signals.foot_gap[rows] < TOUCHING
-    slip = float(case.signals.foot_slip[rows][down].mean()) if down.any() else 0.0
+    down = run.signals.foot_gap[rows] < TOUCHING
+    slip = float(run.signals.foot_slip[rows][down].mean()) if down.any() else 0.0
     slipping = ("slip", f"its feet slipping at {slip:.1f} m/s", "train on lower friction")
-    if slip > _SLIPPING and case.episode.world.friction < 0.7:
+    if slip > _SLIPPING and run.episode.world.friction < 0.7:
         yield slipping
     if saturated.max() > 0.15:
         seen = f"{joints[int(saturated.argmax())].name} at its torque limit {saturated.max():.0%} of the time"
         yield "saturation", seen, _WIRING
 
 
-def _conditions(case: Case) -> str:
-    unusual = set(case.episode.scenario.conditions) - set(Conditions())
+def _conditions(run: MeasuredRun) -> str:
+    unusual = set(run.episode.scenario.conditions) - set(Conditions())
     named = [f"{name} = {value}" for name, value in sorted(unusual) if name not in ("push", "terrain")]
     return listed(named) if named else ""

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.engines.base import Floats
-from gz_unitree.evaluate.kinematics import Frame, matrices
+from gz_unitree.evaluate.frames import Frame, matrices
 from gz_unitree.evaluate.shapes import bounding_radius, probes, signed_distance
-from gz_unitree.robots.description import Shape
-from gz_unitree.world.world import World
+from gz_unitree.model.description import Shape
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import World
 
 TOUCHING = 0.003  # m: engines keep resting bodies up to about a millimetre apart
 _SPACING_ON_TERRAIN = 0.05  # m: an edge can meet a sole between its corners

@@ -1,32 +1,29 @@
 """The verdict on one trajectory."""
 
 import dataclasses
+import importlib
 import math
 import re
 import traceback
+from typing import Any
 
 import numpy as np
 
-from gz_unitree.errors import GzUnitreeError, InputError
-from gz_unitree.evaluate.case import Case
+from gz_unitree.core.errors import GzUnitreeError, InputError
+from gz_unitree.core.prose import sentence
 from gz_unitree.evaluate.causes import Diagnosis, diagnose, other_robot, our_limit
 from gz_unitree.evaluate.checks import audit_check, is_waived, program_check, scenario_checks
-from gz_unitree.evaluate.compute import compute_readings, thread_compute
 from gz_unitree.evaluate.controller import controller_notes, controller_warnings, lost_controller
-from gz_unitree.evaluate.gait import gait_readings
-from gz_unitree.evaluate.kinematics import chunks
-from gz_unitree.evaluate.motors import motor_readings
-from gz_unitree.evaluate.reading import Reading, Readings
-from gz_unitree.evaluate.self_collision import self_collision_readings
+from gz_unitree.evaluate.frames import chunks
+from gz_unitree.evaluate.measured_run import MeasuredRun, Reading
+from gz_unitree.evaluate.metrics.compute import thread_compute
 from gz_unitree.evaluate.signals import Signals, signals_of
-from gz_unitree.evaluate.tracking import tracking_readings
 from gz_unitree.evaluate.unreached import unreached_notes
 from gz_unitree.evaluate.warnings import motion_warnings, step_warnings
-from gz_unitree.prose import sentence
-from gz_unitree.report.metrics import Metrics
-from gz_unitree.report.model import Check, Finding, RunResult, Verdict
+from gz_unitree.results.report import Check, Finding, Metrics, RunResult, Verdict
+from gz_unitree.results.trajectory import ARRAYS, Ending, Trajectory
+from gz_unitree.scenario.metrics import METRICS
 from gz_unitree.scenario.model import Scenario
-from gz_unitree.trajectory import ARRAYS, Ending, Trajectory
 
 _SAMPLES = tuple(name for name in ARRAYS if name not in ("command_time", "command", "compute"))
 # The episode's notes that a reason makes needless.
@@ -68,82 +65,74 @@ def judge(trajectory: Trajectory) -> RunResult:
         raise
     except Exception as error:  # a fault of ours must not cost the trajectory, nor the other runs
         reason = f"The run could not be judged, by a fault of ours: {type(error).__name__}: {error}."
-        episode = trajectory.episode
-        return RunResult(
-            engine=episode.engine,
-            verdict="error",
-            reason=reason,
-            cause="system_error",
-            message=f"{reason}\n{traceback.format_exc()}",
-            fingerprint=trajectory.fingerprint,
-            sim_seconds=trajectory.sim_seconds,
-            wall_seconds=episode.wall_seconds,
-            metrics=Metrics(),
-            checks=(Check(name="program", passed=False, message=reason),),
-            seed=episode.scenario.seed,
-            conditions=episode.scenario.conditions.model_dump(),
+        details = {"message": f"{reason}\n{traceback.format_exc()}", "metrics": Metrics()}
+        checks = (Check(name="program", passed=False, message=reason),)
+        return _result(
+            trajectory, verdict="error", reason=reason, cause="system_error", checks=checks, **details
         )
 
 
-def _judged(trajectory: Trajectory) -> RunResult:
-    fingerprint, sim_seconds = trajectory.fingerprint, trajectory.sim_seconds
-    trajectory = before_divergence(trajectory)
-    signals = signals_of(trajectory)
-    threads = thread_compute(trajectory.compute, trajectory.command_time)
-    readings = _readings(trajectory, signals) | compute_readings(threads)
-    case = Case(trajectory, signals, readings)
-    checks = list(scenario_checks(trajectory, signals, readings))
+def _result(trajectory: Trajectory, **judgement: Any) -> RunResult:
+    episode = trajectory.episode
+    return RunResult(
+        **episode.model_dump(
+            include={"engine", "engine_version", "isolation", "commands", "bad_crc_commands"}
+        ),
+        fingerprint=trajectory.fingerprint,
+        sim_seconds=trajectory.sim_seconds,
+        wall_seconds=round(episode.wall_seconds, 3),
+        log_tail=episode.ending.log_tail,
+        seed=episode.scenario.seed,
+        conditions=episode.scenario.conditions.model_dump(),
+        **judgement,
+    )
+
+
+def _judged(recorded: Trajectory) -> RunResult:
+    trajectory = before_divergence(recorded)
+    run = _measured(trajectory)
+    checks, readings, signals = list(scenario_checks(run)), run.readings, run.signals
     findings = _audit(trajectory, signals) if trajectory.episode.scenario.checks.audit else None
     if findings is not None:
         checks.append(audit_check(findings))
 
-    case = _with_true_ending(case, all(check.passed for check in checks))
-    episode, ending = case.episode, case.episode.ending
-    checks.insert(0, program_check(case.trajectory))
+    run = _with_true_ending(run, all(check.passed for check in checks))
+    ending = run.episode.ending
+    checks.insert(0, program_check(run.trajectory))
     failed = [check.name for check in checks if not check.passed]
     verdict: Verdict = "fail" if ending.verdict == "pass" and failed else ending.verdict
-    diagnosis = diagnose(case, failed) if verdict == "fail" else None
-    return RunResult(
-        engine=episode.engine,
+    diagnosis = diagnose(run, failed) if verdict == "fail" else None
+    return _result(
+        recorded,
         verdict=verdict,
         reason=sentence(diagnosis.text) if diagnosis else _reason(checks, readings),
         cause=ending.cause,
         diagnosis=diagnosis.name if diagnosis else "",
-        phases=case.phases if sim_seconds else (),
-        warnings=_warnings(case, failed, diagnosis) if verdict != "error" else (),
-        fingerprint=fingerprint,
-        sim_seconds=sim_seconds,
-        wall_seconds=round(episode.wall_seconds, 3),
+        phases=run.phases if recorded.sim_seconds else (),
+        warnings=_warnings(run, failed, diagnosis) if verdict != "error" else (),
         metrics=Metrics(**{name: round(reading.value, 6) for name, reading in readings.items()}),
         checks=tuple(checks),
         audit=findings,
-        compute=threads,
-        commands=episode.commands,
-        bad_crc_commands=episode.bad_crc_commands,
-        notes=_notes(case, diagnosis),
-        message=episode.ending.message,
-        log_tail=episode.ending.log_tail,
-        engine_version=episode.engine_version,
-        isolation=episode.isolation,
-        seed=episode.scenario.seed,
-        conditions=episode.scenario.conditions.model_dump(),
+        compute=run.once(thread_compute),
+        notes=_notes(run, diagnosis),
+        message=ending.message,
     )
 
 
-def _with_true_ending(case: Case, checks_passed: bool) -> Case:
+def _with_true_ending(run: MeasuredRun, checks_passed: bool) -> MeasuredRun:
     """The episode knows only what stopped it. The record also shows a controller that was lost on the way."""
 
-    def ended(ending: Ending | None) -> Case:
+    def ended(ending: Ending | None) -> MeasuredRun:
         if ending is None:
-            return case
-        ending = ending.model_copy(update={"log_tail": case.episode.ending.log_tail})
-        return dataclasses.replace(case, trajectory=case.trajectory.amended(ending=ending))
+            return run
+        ending = ending.model_copy(update={"log_tail": run.episode.ending.log_tail})
+        return dataclasses.replace(run, trajectory=run.trajectory.amended(ending=ending))
 
-    ending = case.episode.ending
-    if ending.cause in ("completed", "hung") and (lost := lost_controller(case)):
-        case = ended(lost if ending.verdict == "pass" or lost.cause == "crashed" else None)
-    verdict = case.episode.ending.verdict
-    return ended(our_limit(case) if verdict == "fail" or (verdict == "pass" and not checks_passed) else None)
+    ending = run.episode.ending
+    if ending.cause in ("completed", "hung") and (lost := lost_controller(run)):
+        run = ended(lost if ending.verdict == "pass" or lost.cause == "crashed" else None)
+    verdict = run.episode.ending.verdict
+    return ended(our_limit(run) if verdict == "fail" or (verdict == "pass" and not checks_passed) else None)
 
 
 def before_divergence(trajectory: Trajectory) -> Trajectory:
@@ -164,13 +153,15 @@ def before_divergence(trajectory: Trajectory) -> Trajectory:
     return trajectory
 
 
-def _readings(trajectory: Trajectory, signals: Signals) -> Readings:
-    readings: Readings = {}
-    for measure in (gait_readings, tracking_readings, motor_readings, self_collision_readings):
-        readings |= measure(trajectory, signals)
-    if trajectory.episode.command_rate is not None:
-        readings["command_rate"] = Reading(trajectory.episode.command_rate)
-    return {name: reading for name, reading in readings.items() if math.isfinite(reading.value)}
+def _measured(trajectory: Trajectory) -> MeasuredRun:
+    run = MeasuredRun(trajectory, signals_of(trajectory))
+    for name, metric in METRICS.items():
+        if run.signals.released is not None or not metric.needs_release:
+            found = getattr(importlib.import_module(f"{__package__}.metrics.{metric.module}"), name)(run)
+            reading = found if isinstance(found, Reading | None) else Reading(found)
+            if reading and math.isfinite(reading.value):
+                run.readings[name] = reading
+    return run
 
 
 def _audit(trajectory: Trajectory, signals: Signals) -> tuple[Finding, ...]:
@@ -180,7 +171,7 @@ def _audit(trajectory: Trajectory, signals: Signals) -> tuple[Finding, ...]:
     return audit(trajectory, signals.end)
 
 
-def _reason(checks: list[Check], readings: Readings) -> str:
+def _reason(checks: list[Check], readings: dict[str, Reading]) -> str:
     failed = [check for check in checks if not check.passed]
     if failed:
         # After a fault of the program or the run, the other checks fail as a matter of course.
@@ -191,24 +182,22 @@ def _reason(checks: list[Check], readings: Readings) -> str:
     return sentence(told + (f"; all {len(checks)} checks passed" if len(checks) > 1 else ""))
 
 
-def _warnings(case: Case, failed: list[str], diagnosis: Diagnosis | None) -> tuple[str, ...]:
-    warnings = [*controller_warnings(case), *step_warnings(case)]
-    if not diagnosis and (text := other_robot(case)):
+def _warnings(run: MeasuredRun, failed: list[str], diagnosis: Diagnosis | None) -> tuple[str, ...]:
+    warnings = [*controller_warnings(run), *step_warnings(run)]
+    if not diagnosis and (text := other_robot(run)):
         warnings.append(sentence(text))
     if not diagnosis and "program" not in failed:
-        warnings += [
-            text for metric, text in motion_warnings(case) if not any(metric in name for name in failed)
-        ]
+        warnings += [text for metric, text in motion_warnings(run) if METRICS[metric].key not in failed]
     return tuple(warnings)
 
 
-def _notes(case: Case, diagnosis: Diagnosis | None) -> tuple[str, ...]:
-    trajectory, episode = case.trajectory, case.episode
+def _notes(run: MeasuredRun, diagnosis: Diagnosis | None) -> tuple[str, ...]:
+    trajectory, episode = run.trajectory, run.episode
     said = _SAID_BY.get(diagnosis.name if diagnosis else episode.ending.cause, "$^")
     notes = [note for note in episode.notes if not re.search(said, note)]
     if episode.ending.verdict == "pass":
-        notes += controller_notes(case)
-    notes += unreached_notes(case)
+        notes += controller_notes(run)
+    notes += unreached_notes(run)
     if episode.bad_crc_commands and not any("CRC" in note for note in notes):
         fate = (
             "refused" if episode.scenario.refuse_bad_crc else "obeyed here, but a real robot may ignore them"

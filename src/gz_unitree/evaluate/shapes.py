@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gz_unitree.engines.base import Floats
-from gz_unitree.evaluate.kinematics import matrices
-from gz_unitree.robots.description import Shape
+from gz_unitree.evaluate.frames import matrices
+from gz_unitree.model.description import Shape
+from gz_unitree.model.samples import Floats
 
 _RIM_POINTS = 12
 _MOST_POINTS_ON_AN_EDGE = 9

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.engines.base import Floats
+from gz_unitree.evaluate.frames import Frame, chunks, link_frames, momentum
 from gz_unitree.evaluate.ground import TOUCHING, Ground
-from gz_unitree.evaluate.kinematics import Frame, chunks, link_frames, momentum
-from gz_unitree.robots.description import Link, Robot
-from gz_unitree.trajectory import Series, Trajectory
-from gz_unitree.world.world import GRAVITY
+from gz_unitree.model.description import Link, Robot
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import GRAVITY
+from gz_unitree.results.trajectory import Series, Trajectory
 
 FALLEN_TILT = 60.0  # degrees
 FALLEN_HEIGHT = 0.5  # of the base's height at the start

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gz_unitree.evaluate.case import Case
-from gz_unitree.evaluate.motors import AT_LIMIT, oscillation
-from gz_unitree.evaluate.tracking import commanded_velocity
-from gz_unitree.prose import some
-from gz_unitree.report.metrics import ABOUT
+from gz_unitree.core.prose import some
+from gz_unitree.evaluate.measured_run import MeasuredRun
+from gz_unitree.evaluate.metrics.motors import AT_LIMIT, oscillation
+from gz_unitree.evaluate.metrics.tracking import commanded_velocity
 from gz_unitree.scenario.checks import FullStick
+from gz_unitree.scenario.metrics import METRICS
 
 IGNORED_SPEED = 0.05  # m/s along the sticks
 _LEAST_STICK = 0.2  # below it, many programs have a dead zone
@@ -18,35 +18,35 @@ _VEER_DEGREES, _VEER_METRES = 30.0, 1.0
 _FLIP_SWING, _FLIP_SECONDS = 0.5, 0.2  # of the motor's limit, each way; in all
 
 
-def asked_seconds(case: Case) -> float:
+def asked_seconds(run: MeasuredRun) -> float:
     """For how long the sticks clearly asked the free robot to go somewhere."""
-    asked = commanded_velocity(case.trajectory, case.signals.free, FullStick(forward=1, sideways=1))
-    return int((np.hypot(asked[:, 0], asked[:, 1]) >= _LEAST_STICK).sum()) * case.episode.world.step
+    asked = commanded_velocity(run.trajectory, run.signals.free, FullStick(forward=1, sideways=1))
+    return int((np.hypot(asked[:, 0], asked[:, 1]) >= _LEAST_STICK).sum()) * run.episode.world.step
 
 
-def motion_warnings(case: Case) -> Iterator[tuple[str, str]]:
+def motion_warnings(run: MeasuredRun) -> Iterator[tuple[str, str]]:
     """Each with the metric that it is about."""
 
     def told(metric: str) -> str:
-        return f"{ABOUT[metric].text(case.value(metric))} {case.readings[metric].where}".strip()
+        return f"{METRICS[metric].text(run.value(metric))} {run.readings[metric].where}".strip()
 
-    if case.value("joint_torque") > 1:
+    if run.value("joint_torque") > 1:
         yield "joint_torque", f"The torque demanded went beyond a motor's limit: {told('joint_torque')}."
-    if case.value("joint_speed") > 1:
+    if run.value("joint_speed") > 1:
         yield "joint_speed", f"A joint went faster than its motor can: {told('joint_speed')}."
-    if case.value("joint_position") >= AT_LIMIT:
-        yield "joint_position", f"A driven joint was at its stop, {case.readings['joint_position'].where}."
-    if case.value("body_contact"):
+    if run.value("joint_position") >= AT_LIMIT:
+        yield "joint_position", f"A driven joint was at its stop, {run.readings['joint_position'].where}."
+    if run.value("body_contact"):
         yield "body_contact", f"More than the feet touched the ground, for {told('body_contact')}."
-    if not step_warnings(case):
-        yield from _chatter(case)
-    yield from _steering(case)
+    if not step_warnings(run):
+        yield from _chatter(run)
+    yield from _steering(run)
 
 
-def step_warnings(case: Case) -> list[str]:
+def step_warnings(run: MeasuredRun) -> list[str]:
     """The motor law is explicit, so with too much damping its torque flips at every step."""
-    world, flipping = case.episode.world, []
-    for joint, torque in zip(world.robot.joints, case.trajectory.tau.T, strict=True):
+    world, flipping = run.episode.world, []
+    for joint, torque in zip(world.robot.joints, run.trajectory.tau.T, strict=True):
         flips = torque[1:] * torque[:-1] < -((_FLIP_SWING * joint.max_torque) ** 2)
         if np.count_nonzero(flips[1:] & flips[:-1]) * world.step > _FLIP_SECONDS:
             flipping.append(joint.name)
@@ -58,13 +58,13 @@ def step_warnings(case: Case) -> list[str]:
     ]
 
 
-def _chatter(case: Case) -> Iterator[tuple[str, str]]:
-    second = round(1 / case.episode.world.step)
-    starts = range(case.signals.released or 0, case.signals.end - second // 2, second // 2)
+def _chatter(run: MeasuredRun) -> Iterator[tuple[str, str]]:
+    second = round(1 / run.episode.world.step)
+    starts = range(run.signals.released or 0, run.signals.end - second // 2, second // 2)
     found = [
         (start, *shaking)
         for start in starts
-        if (shaking := oscillation(case.trajectory, slice(start, start + second)))
+        if (shaking := oscillation(run.trajectory, slice(start, start + second)))
     ]
     if len(found) > 1:
         start, joint, hertz = found[0]
@@ -72,25 +72,25 @@ def _chatter(case: Case) -> Iterator[tuple[str, str]]:
         yield "command_roughness", f"The robot chatters: {joint} oscillates at {hertz:.0f} Hz, {when}."
 
 
-def _steering(case: Case) -> Iterator[tuple[str, str]]:
-    if case.released_at is None:
+def _steering(run: MeasuredRun) -> Iterator[tuple[str, str]]:
+    if run.released_at is None:
         return
-    seconds, progress, step = asked_seconds(case), case.value("progress"), case.episode.world.step
+    seconds, progress, step = asked_seconds(run), run.value("progress"), run.episode.world.step
     if seconds >= 1 and progress < IGNORED_SPEED * seconds:
         how = "went against" if progress < -IGNORED_SPEED * seconds else "ignored"
         yield (
             "progress",
             f"The robot {how} its sticks: it made {progress:.2f} m along them in {seconds:.1f} s.",
         )
-    turn = commanded_velocity(case.trajectory, case.signals.free, FullStick(turn=1))[:-1, 2]
+    turn = commanded_velocity(run.trajectory, run.signals.free, FullStick(turn=1))[:-1, 2]
     turning = np.sign(turn) * (np.abs(turn) >= _LEAST_STICK)
     turned, seconds = (
-        float(turning @ np.diff(case.signals.heading[case.signals.free])),
+        float(turning @ np.diff(run.signals.heading[run.signals.free])),
         np.abs(turning).sum() * step,
     )
     if seconds >= 1 and turned < _IGNORED_TURN * seconds:
         text = f"it turned {np.degrees(turned):.0f}° that way in {seconds:.1f} s"
         yield "yaw_rate_error", f"The robot did not follow the stick that turns it: {text}."
-    elif case.value("heading_drift") > _VEER_DEGREES or case.value("drift") > _VEER_METRES:
-        off = f"{case.value('heading_drift'):.0f}° and {case.value('drift'):.2f} m"
+    elif run.value("heading_drift") > _VEER_DEGREES or run.value("drift") > _VEER_METRES:
+        off = f"{run.value('heading_drift'):.0f}° and {run.value('drift'):.2f} m"
         yield "drift", f"The robot veered: it ended {off} off the course that the sticks asked for."

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from gz_unitree.errors import RunError
+from gz_unitree.core.errors import RunError
 
 Library = Literal["clock", "conductor", "network"]
 

@@ -1,17 +1,20 @@
 """The robot as a DDS program sees it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from gz_unitree.engines.base import Floats
-from gz_unitree.prose import listed
+from gz_unitree.core.prose import listed
+from gz_unitree.core.units import SECOND
+from gz_unitree.model.world import World
 from gz_unitree.protocol.commands import CommandDecoder
 from gz_unitree.protocol.participant import Endpoint, Participant
 from gz_unitree.protocol.services import Service, service_named_by
-from gz_unitree.protocol.states import LOW_STATE_TOPIC, SLOW_PERIOD, Moment, StateEncoder, StateTopic
-from gz_unitree.robots.description import Robot
+from gz_unitree.protocol.states import LOW_STATE_TOPIC, SLOW_PERIOD, StateEncoder, StateTopic
+from gz_unitree.scenario.model import Scenario
+from gz_unitree.simulation.core import Simulation
 
 DOMAINS = (0, 1)
+DEFAULT_STATE_RATE = 500.0
 COMMAND_TOPIC = "rt/lowcmd"
 _MOST_SERVICES = 50
 _MOST_NAMED = 8
@@ -19,10 +22,10 @@ _BUILT_IN_CONTROL = ("rt/arm_sdk", "rt/user_lowcmd")  # commands that go through
 
 
 @dataclass
-class Heard:
+class Received:
     """What came in since the last time."""
 
-    commands: list[Floats | None] = field(default_factory=list)  # None for a refused one
+    commands: int = 0  # refused ones too
     new_peers: bool = False
     new_endpoints: bool = False
     answered: bool = False  # a service wrote to the program
@@ -39,23 +42,19 @@ class _Domain:
 
 
 class Bridge:
-    def __init__(
-        self,
-        robot: Robot,
-        step: float,
-        *,
-        noise: float = 0.0,
-        seed: int = 0,
-        refuse_bad_crc: bool = False,
-        domains: Iterable[int] = DOMAINS,
-    ) -> None:
-        self.decoder = CommandDecoder(robot, refuse_bad_crc=refuse_bad_crc)
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        robot, step = world.robot, world.step
+        self.decoder = CommandDecoder(robot, refuse_bad_crc=scenario.refuse_bad_crc)
+        self.state_due = 0  # ns since time zero
+        self._state_period = round(
+            SECOND / (DEFAULT_STATE_RATE if scenario.state_rate == "on-wake" else scenario.state_rate)
+        )
         self.connected = False  # the program has subscribed to a state or sent a command
         self.other_family = False  # the program uses one of our topics with another type
         self.second_writers: set[str] = set()  # the topics of ours that the program publishes too
         self.domains: list[int] = []
         self._robot = robot
-        self._topics = StateEncoder(robot, step, noise=noise, seed=seed).topics
+        self._topics = StateEncoder(robot, step, noise=scenario.conditions.noise, seed=scenario.seed).topics
         self._types = {topic.name: topic.message.kind.dds_name for topic in self._topics}
         self._types[COMMAND_TOPIC] = self.decoder.message.kind.dds_name
         self._slow_steps = round(SLOW_PERIOD / step)
@@ -64,7 +63,7 @@ class Bridge:
         self._unserved: set[Endpoint] = set()
         self._command_writers: set[int] = set()
         self._domains: list[_Domain] = []
-        for number in domains:
+        for number in DOMAINS:
             self.join(number)
 
     @property
@@ -97,20 +96,22 @@ class Bridge:
             self._domains.append(_Domain(participant, participant.reader(COMMAND_TOPIC, kind), writers))
             self.domains.append(number)
 
-    def listen(self) -> Heard | None:
-        """Take in commands, answer services and notice newcomers. None if nothing came. It never waits."""
-        heard = None
+    def listen(self, simulation: Simulation) -> Received | None:
+        """Pass on commands, answer services and notice newcomers. None if nothing came. It never waits."""
+        received = None
         for domain in self._domains:
             for reader in domain.participant.ready():
-                heard = heard or Heard()
-                self._read(domain, reader, heard)
-        return heard
+                received = received or Received()
+                self._read(domain, reader, received, simulation)
+        return received
 
     def has_command(self) -> bool:
         return any(domain.command_reader in domain.participant.ready() for domain in self._domains)
 
-    def publish(self, moment: Moment, after_each: Callable[[], object] | None = None) -> None:
+    def publish(self, simulation: Simulation, after_each: Callable[[], object] | None = None) -> None:
         """Send the states that someone has subscribed to."""
+        moment, due = simulation.moment, (simulation.now // self._state_period + 1) * self._state_period
+        self.state_due = -(-due // simulation.step_length) * simulation.step_length
         slow_round = moment.step // self._slow_steps
         slow_due, self._slow_round = slow_round != self._slow_round, slow_round
         for topic, participant, writer in self._wanted:
@@ -170,22 +171,24 @@ class Bridge:
     def _services(self) -> list[Service]:
         return [service for domain in self._domains for service in domain.services.values()]
 
-    def _read(self, domain: _Domain, reader: int, heard: Heard) -> None:
+    def _read(self, domain: _Domain, reader: int, received: Received, simulation: Simulation) -> None:
         participant = domain.participant
         if reader == domain.command_reader:
             for writer in participant.take(reader, self.decoder.message):
                 self.connected = True
                 self._command_writers.add(writer)
-                heard.commands.append(self.decoder.decode())
+                received.commands += 1
+                if (command := self.decoder.decode()) is not None:
+                    simulation.accept(command)
         elif reader in domain.services:
             domain.services[reader].answer()
-            heard.answered = True
+            received.answered = True
         elif reader == participant.peer_reader:
             if participant.new_peers():
-                domain.has_peer = heard.new_peers = True
+                domain.has_peer = received.new_peers = True
         else:
             for endpoint in participant.new_endpoints(reader):
-                heard.new_endpoints = True
+                received.new_endpoints = True
                 self._meet(domain, endpoint)
 
     def _meet(self, domain: _Domain, endpoint: Endpoint) -> None:

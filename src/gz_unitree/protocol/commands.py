@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gz_unitree.engines.base import COMMAND_FIELDS, Floats
-from gz_unitree.errors import GzUnitreeError
-from gz_unitree.prose import some
+from gz_unitree.core.errors import GzUnitreeError
+from gz_unitree.core.prose import some
+from gz_unitree.model.description import Robot
+from gz_unitree.model.samples import COMMAND_FIELDS, Floats
 from gz_unitree.protocol.crc import crc
 from gz_unitree.protocol.messages import LOW_COMMAND, Message
-from gz_unitree.robots.description import Robot
 
 LARGEST_VALUE = 1e6  # of a target or a gain: far past any motor's range
 _Q, _DQ, _TAU, _KP, _KD = range(5)

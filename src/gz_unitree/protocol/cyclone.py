@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from gz_unitree.errors import RunError
+from gz_unitree.core.errors import RunError
 from gz_unitree.protocol.messages import BYTES, STRING, MessageType
 
 PARTICIPANTS, PUBLICATIONS, SUBSCRIPTIONS = 0x7FFF0001, 0x7FFF0003, 0x7FFF0004  # the built-in topics

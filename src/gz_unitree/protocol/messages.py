@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gz_unitree.robots.description import Family
+from gz_unitree.model.description import Family
 
 Layout = np.dtype[np.void]
 

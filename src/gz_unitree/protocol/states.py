@@ -5,28 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gz_unitree.engines.base import Columns, Floats
+from gz_unitree.model.description import Robot
+from gz_unitree.model.samples import Columns, Floats
 from gz_unitree.protocol import messages
 from gz_unitree.protocol.crc import crc
 from gz_unitree.protocol.messages import Message
-from gz_unitree.protocol.remote import Remote
-from gz_unitree.protocol.sensors import InertialSensor, Noise
-from gz_unitree.robots.description import Robot
+from gz_unitree.scenario.remote import Remote
+from gz_unitree.simulation.core import Moment
+from gz_unitree.simulation.sensors import InertialSensor, Noise
 
 LOW_STATE_TOPIC = "rt/lowstate"
 SLOW_PERIOD = 0.05  # s
 _ROOM_TEMPERATURE = 25
 _IMU_FLOATS = 13
-
-
-@dataclass(slots=True)
-class Moment:
-    """The robot after `step` physics steps. `before` is the sample one step earlier."""
-
-    step: int
-    before: Floats
-    sample: Floats
-    remote: Remote
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
+from gz_unitree.core.prose import clause, listed, sentence
 from gz_unitree.evaluate.agreement import agreement, difference_text
-from gz_unitree.prose import clause, listed, sentence
 from gz_unitree.report import provenance
-from gz_unitree.report.model import Agreement, Report, RunResult, Verdict
 from gz_unitree.report.repeat import Repeater
+from gz_unitree.results.report import Agreement, Report, RunResult, Verdict
 from gz_unitree.scenario.model import Scenario
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from gz_unitree.prose import clause, counted, listed
-from gz_unitree.report.metrics import ABOUT
-from gz_unitree.report.model import Margin, Report, RunResult
-from gz_unitree.report.words import margin_text
+from gz_unitree.core.prose import clause, counted, listed
+from gz_unitree.report.sweep_text import margin_text
+from gz_unitree.results.report import Margin, Report, RunResult
+from gz_unitree.scenario.metrics import METRICS
 
 TOLERANCE = 0.2  # of the larger value, and never less than the metric's own slack
 # A change of these leaves the robot's task as it was, so the metrics still compare.
@@ -124,7 +124,7 @@ def _metrics(engine: str, pairs: list[Pair], same_task: bool) -> Iterator[Change
         pair for pair in pairs if all(r.metrics.fell_at is None and r.cause == "completed" for r in pair)
     ]
     tracked = pairs[0][1].metrics.velocity_error is not None
-    for name, about in ABOUT.items():
+    for name, about in METRICS.items():
         values = [(getattr(a.metrics, name), getattr(b.metrics, name)) for a, b in whole or pairs]
         both = [pair for pair in values if None not in pair]
         if not both:

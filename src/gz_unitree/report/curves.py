@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gz_unitree.engines.base import Floats
+from gz_unitree.evaluate.frames import chunks
 from gz_unitree.evaluate.ground import TOUCHING
 from gz_unitree.evaluate.judge import before_divergence
-from gz_unitree.evaluate.kinematics import chunks
-from gz_unitree.evaluate.motors import limit_shares
+from gz_unitree.evaluate.metrics.motors import limit_shares
+from gz_unitree.evaluate.metrics.tracking import STRIDE_SECONDS, commanded_velocity, measured_velocity
 from gz_unitree.evaluate.signals import moving_mean, signals_of
-from gz_unitree.evaluate.tracking import STRIDE_SECONDS, commanded_velocity, measured_velocity
-from gz_unitree.trajectory import Series, Trajectory
+from gz_unitree.model.samples import Floats
+from gz_unitree.results.trajectory import Series, Trajectory
 
 POINTS = 700
 _VELOCITIES = ("forward", "sideways", "turn")

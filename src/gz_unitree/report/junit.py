@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from gz_unitree.report.escaping import printable
-from gz_unitree.report.model import Report, RunResult, Verdict
 from gz_unitree.report.tables import name_of, remarks
+from gz_unitree.results.report import Report, RunResult, Verdict
 
 
 def junit(report: Report) -> str:

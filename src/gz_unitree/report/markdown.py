@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from gz_unitree.report.escaping import fenced, inline, table
-from gz_unitree.report.model import Report, RunResult
 from gz_unitree.report.tables import margin_rows, metric_rows, name_of, rate_rows, remarks, sweep_remarks
+from gz_unitree.results.report import Report, RunResult
 
 MAX_BYTES = 40_000  # GitHub takes 65,536 characters, and the action adds a comparison and links
 MARKS = {"pass": "✅", "fail": "❌", "error": "⚠️"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gz_unitree.engines.base import Floats
+from gz_unitree.model.samples import Floats
 from gz_unitree.report.curves import Curves
 
 SIZE = 1000  # of each plot's view box, both ways

@@ -2,12 +2,11 @@
 
 import os
 import platform
-import subprocess
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-_GIT_SECONDS = 20
+from gz_unitree.system.git import git
 
 
 def versions() -> dict[str, str]:
@@ -16,22 +15,6 @@ def versions() -> dict[str, str]:
         with suppress(PackageNotFoundError):
             found[package] = version(package)
     return {**found, "python": platform.python_version(), "system": platform.platform()}
-
-
-def git(folder: Path, *arguments: str) -> bytes | None:
-    """Git's output; None outside a repository, or without Git."""
-    try:
-        done = subprocess.run(
-            ["git", "--no-optional-locks", *arguments],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_GIT_SECONDS,
-            check=True,
-        )
-    except (OSError, subprocess.SubprocessError):
-        return None
-    return done.stdout
 
 
 def commit(folder: Path) -> str | None:

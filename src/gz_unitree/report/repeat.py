@@ -4,9 +4,9 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from gz_unitree.errors import InputError
-from gz_unitree.report.model import RunResult
+from gz_unitree.core.errors import InputError
 from gz_unitree.report.toml_text import toml_value
+from gz_unitree.results.report import RunResult
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.scenario.reader import load_scenario
 

@@ -4,8 +4,8 @@ import itertools
 from collections import defaultdict
 from dataclasses import dataclass
 
-from gz_unitree.report.model import Report, RunResult, Setting
-from gz_unitree.report.words import setting_text
+from gz_unitree.report.sweep_text import setting_text
+from gz_unitree.results.report import Report, RunResult, Setting
 
 _MOST_PAIRS = 6
 _MOST_CELLS = 2500

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from gz_unitree.report.metrics import ABOUT
-from gz_unitree.report.model import Report, RunResult, SweepResult
-from gz_unitree.report.words import margin_text, rate_text, run_name, setting_text
+from gz_unitree.report.sweep_text import margin_text, rate_text, run_name, setting_text
+from gz_unitree.results.report import Report, RunResult, SweepResult
+from gz_unitree.scenario.metrics import METRICS
 
 Rows = list[list[str]]
 
@@ -38,7 +38,7 @@ def featured(report: Report) -> list[RunResult]:
 def metric_rows(runs: Sequence[RunResult]) -> dict[str, list[str]]:
     """By metric: its title, then its value in each run."""
     rows = {}
-    for name, about in ABOUT.items():
+    for name, about in METRICS.items():
         values = [getattr(run.metrics, name) for run in runs]
         if any(value is not None for value in values):
             rows[name] = [about.title, *map(about.text, values)]

@@ -1,28 +1,22 @@
 """A scenario's values, written as TOML."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
+import tomlkit
+
 
 def toml_value(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(toml_value, value))}]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    """On one line, as `--set` takes it."""
+    return tomlkit.item([0, value])[1].as_string()  # type: ignore[no-any-return]
 
 
 def toml_lines(scenario: Mapping[str, Any]) -> str:
     """A whole scenario file, without the keys that are empty."""
+    return tomlkit.dumps(_filled(dict(scenario)))
 
-    def keys(table: Mapping[str, Any]) -> list[str]:
-        return [f"{key} = {toml_value(value)}" for key, value in table.items() if value not in ([], {}, "")]
 
-    tables = {key: value for key, value in scenario.items() if isinstance(value, dict)}
-    lines = keys({key: value for key, value in scenario.items() if key not in tables and key != "events"})
-    for event in scenario.get("events", ()):
-        lines += ["", "[[events]]", *keys(event)]
-    for name, table in tables.items():
-        lines += ["", f"[{name}]", *keys(table)]
-    return "\n".join(lines)
+def _filled(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _filled(item) for key, item in value.items() if item not in ([], "")}
+    return list(map(_filled, value)) if isinstance(value, list) else value

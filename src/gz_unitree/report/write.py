@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from gz_unitree.errors import RunError
+from gz_unitree.core.errors import RunError
+from gz_unitree.report.html import html_report
 from gz_unitree.report.junit import junit
 from gz_unitree.report.markdown import summary
-from gz_unitree.report.model import Report
-from gz_unitree.report.page import page
+from gz_unitree.results.report import Report
 
 
 def write_report(report: Report, folder: Path) -> Report:
@@ -23,7 +23,7 @@ def write_report(report: Report, folder: Path) -> Report:
     views: dict[str, Callable[[Report], str]] = {
         "summary.md": summary,
         "junit.xml": junit,
-        "report.html": partial(page, folder=folder),
+        "report.html": partial(html_report, folder=folder),
     }
     for name, render in views.items():
         try:

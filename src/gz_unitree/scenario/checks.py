@@ -1,11 +1,12 @@
 """The `[checks]` of a scenario. All but `upright` are off until set."""
 
 import math
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, create_model
 
 from gz_unitree.scenario.fields import NonNegative, Switch, Table
+from gz_unitree.scenario.metrics import CHECKED
 
 
 def _switch_or_share(value: Any) -> bool | float:
@@ -22,30 +23,23 @@ Share = Annotated[bool | float, PlainValidator(_switch_or_share)]
 """Of a joint's own limit; `true` stands for 1."""
 
 
-class Checks(Table):
-    """A key named `max_X` or `min_X` bounds the metric X, in that metric's unit."""
-
+class _Switches(Table):
     upright: Switch = True
-    min_distance: NonNegative | None = None
-    min_progress: NonNegative | None = None
-    joint_position_limits: Share = False
-    joint_speed_limits: Share = False
-    joint_torque_limits: Share = False
-    max_velocity_error: NonNegative | None = None
-    max_yaw_rate_error: NonNegative | None = None
-    max_drift: NonNegative | None = None
-    max_heading_drift: NonNegative | None = None
-    max_tilt: NonNegative | None = None
-    max_foot_slip: NonNegative | None = None
-    max_impact_force: NonNegative | None = None
-    max_body_contact: NonNegative | None = None
-    max_self_collision: NonNegative | None = None
-    max_torque_saturation: NonNegative | None = None
-    max_cost_of_transport: NonNegative | None = None
-    max_command_roughness: NonNegative | None = None
-    max_compute_load: NonNegative | None = None
     audit: Switch = False
     engines_agree: Switch = False
+
+
+if TYPE_CHECKING:
+
+    class Checks(_Switches):
+        def __getattr__(self, key: str) -> float | None: ...
+
+else:
+    _BOUNDS = {
+        key: (Share, False) if metric.check == "limits" else (NonNegative | None, None)
+        for key, metric in CHECKED.items()
+    }
+    Checks = create_model("Checks", __base__=_Switches, **_BOUNDS)
 
 
 class FullStick(Table):

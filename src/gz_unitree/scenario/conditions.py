@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from gz_unitree import names
+from gz_unitree.core import names
 from gz_unitree.scenario.events import MAX_PUSH
 from gz_unitree.scenario.fields import NonNegative, Positive, Table
 

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from gz_unitree.protocol.remote import BUTTONS
 from gz_unitree.scenario.fields import NonNegative, Number, OneOrMany, Positive, Table, one_of
+from gz_unitree.scenario.remote import BUTTONS
 
 PRESS_SECONDS = 0.2
 MAX_PUSH = 1e5  # N

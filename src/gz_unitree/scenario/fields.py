@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from gz_unitree import names
-from gz_unitree.records import Record
+from gz_unitree.core import names
+from gz_unitree.core.records import Record
 
 # Strict, so that `true` is not 1.0. An integer is still a valid float.
 Number = Annotated[float, Field(strict=True)]

@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from gz_unitree import names
-from gz_unitree.engines.registry import ENGINES
-from gz_unitree.robots.catalog import robot_names
+from gz_unitree.core import names
+from gz_unitree.model.catalog import robot_names
 from gz_unitree.scenario.checks import Checks, FullStick
 from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.events import Event
@@ -25,7 +24,7 @@ class Scenario(Table):
     robot: Annotated[str, one_of("robot", robot_names)] = "h1_2"
     model: str | None = None  # absolute once read
     duration: Annotated[Positive, Field(ge=0.1, le=MAX_DURATION)] = 10.0
-    engines: Annotated[tuple[Annotated[str, one_of("engine", lambda: ENGINES)], ...], OneOrMany] = ()
+    engines: Annotated[tuple[str, ...], OneOrMany] = ()  # checked by whoever runs them
     seed: Annotated[Count, Field(lt=2**32)] = 0
     stdin: Annotated[str, Field(max_length=MAX_STDIN)] = ""
     state_rate: float | Literal["on-wake"] = 500.0

@@ -9,12 +9,12 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from gz_unitree import names
-from gz_unitree.errors import InputError
+from gz_unitree.core import names
+from gz_unitree.core.errors import InputError
+from gz_unitree.core.text_files import UNDECODED, read_text
 from gz_unitree.scenario.checks import Checks
 from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.model import Scenario
-from gz_unitree.text_files import UNDECODED, read_text
 
 MAX_BYTES = 2**20
 _MOST_MISTAKES_SHOWN = 10

@@ -4,19 +4,19 @@ import math
 import random
 from dataclasses import dataclass
 
-from gz_unitree.engines.base import Loads
-from gz_unitree.protocol.remote import Remote, key_bits
-from gz_unitree.records import Vector
+from gz_unitree.core.records import Vector
+from gz_unitree.model.samples import Loads
 from gz_unitree.scenario.events import PRESS_SECONDS
 from gz_unitree.scenario.model import Scenario
+from gz_unitree.scenario.remote import Remote, key_bits
 
 SHOVE_SECONDS = 0.2
 NUDGE_SPEED = 0.03  # m/s that a seed other than 0 adds at the release, so that seeds always differ
 
 
 @dataclass(frozen=True)
-class Phase:
-    """What holds from physics step `start` until the next phase."""
+class Inputs:
+    """What the operator does from physics step `start` until the next change."""
 
     start: int
     remote: Remote
@@ -32,14 +32,14 @@ class _Span:
     push: Vector | None = None
 
 
-def timeline(scenario: Scenario, robot_mass: float) -> list[Phase]:
-    """The phases in order, the first at step 0."""
+def timeline(scenario: Scenario, robot_mass: float) -> list[Inputs]:
+    """The inputs in order, the first at step 0."""
     spans = sorted(_spans(scenario, robot_mass), key=lambda span: span.start)
     release = (
         math.inf if scenario.released_at is None else round(scenario.released_at / scenario.physics_step)
     )
     changes = {0, release} | {span.start for span in spans} | {span.end for span in spans}
-    phases, active, waiting = [], [], spans[::-1]
+    inputs, active, waiting = [], [], spans[::-1]
     resting: dict[str, float] = {}  # sticks that were moved with no 'for'
     for step in sorted(int(change) for change in changes if change != math.inf):
         while waiting and waiting[-1].start <= step:
@@ -54,8 +54,8 @@ def timeline(scenario: Scenario, robot_mass: float) -> list[Phase]:
             keys |= span.keys
             sticks |= span.sticks or {}
         x, y, z = (math.fsum(span.push[axis] for span in active if span.push) for axis in range(3))
-        phases.append(Phase(step, Remote(keys, **sticks), Loads(gantry=step < release, push=(x, y, z))))
-    return phases
+        inputs.append(Inputs(step, Remote(keys, **sticks), Loads(gantry=step < release, push=(x, y, z))))
+    return inputs
 
 
 def _spans(scenario: Scenario, robot_mass: float) -> list[_Span]:

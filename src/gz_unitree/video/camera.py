@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gz_unitree.records import Vector
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.core.records import Vector
+from gz_unitree.model.world import World
+from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.frames import FPS, frame_rows
-from gz_unitree.world.world import World
 
 FIELD_OF_VIEW = 35.0  # degrees, vertical
 

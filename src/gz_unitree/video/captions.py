@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from gz_unitree.engines.base import Loads
 from gz_unitree.evaluate.signals import signals_of
-from gz_unitree.protocol.remote import Remote
+from gz_unitree.model.samples import Loads
+from gz_unitree.results.trajectory import Trajectory
+from gz_unitree.scenario.remote import Remote
 from gz_unitree.scenario.timeline import timeline
-from gz_unitree.trajectory import Trajectory
 from gz_unitree.video.frames import FPS, frame_rows
 
 _LINGER = 0.6  # s: a press or a push is often too short to read

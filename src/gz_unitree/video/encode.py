@@ -14,8 +14,8 @@ import ffmpeg
 import imageio_ffmpeg
 from PIL import Image
 
-from gz_unitree.errors import RunError
-from gz_unitree.processes import describe_exit
+from gz_unitree.core.errors import RunError
+from gz_unitree.system.processes import describe_exit
 from gz_unitree.video.frames import FPS, HEIGHT, WIDTH
 
 

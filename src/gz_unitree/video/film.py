@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PIL import Image
 
-from gz_unitree.errors import RunError
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.core.errors import RunError
+from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.captions import captions
 from gz_unitree.video.encode import encode
 from gz_unitree.video.frames import frame_rows

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.results.trajectory import Trajectory
 
 WIDTH, HEIGHT = 1280, 720
 FPS = 25

@@ -1,32 +1,22 @@
 """Makes a run's video in a watched child process. A fault here becomes a note, never an exception."""
 
 import contextlib
-import json
 import os
 import shutil
-import socket
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from gz_unitree.errors import RunError
-from gz_unitree.processes import Keeper, describe_exit, our_environment, our_module
-from gz_unitree.trajectory import load_trajectory
-from gz_unitree.video.result import Renderer, Video
+from gz_unitree.core.errors import RunError
+from gz_unitree.engines.registry import ENGINES
+from gz_unitree.results.report import Renderer, Video
+from gz_unitree.results.trajectory import load_trajectory
+from gz_unitree.system.supervisor import Cancelled, Supervisor, WorkerFault
 
 STALL_SECONDS = 60.0  # with no new frame
 _BACKENDS = ("egl", "osmesa")
 _INSTALL = "On Debian or Ubuntu: apt-get install libegl1 libgl1 libgl1-mesa-dri libopengl0"
-
-
-class _Fault(Exception):
-    pass
-
-
-class _Interrupted(Exception):
-    pass
 
 
 def make_video(
@@ -39,13 +29,13 @@ def make_video(
     job = _Job(trajectory_path, video_path, progress or (lambda _: None), cancel or threading.Event())
     gui_note = ""
     try:
-        if load_trajectory(trajectory_path).episode.engine.startswith("gazebo-"):
+        if ENGINES[load_trajectory(trajectory_path).episode.engine].folder == "gazebo":
             try:
                 return Video(file=video_path.name, renderer="gazebo-gui", note=job.attempt("gazebo-gui", {}))
-            except _Fault as fault:
+            except WorkerFault as fault:
                 gui_note = f"Gazebo's GUI failed, so the offscreen renderer took over: {_sentence(fault)} "
         return Video(file=video_path.name, renderer="offscreen", note=(gui_note + _offscreen(job)).strip())
-    except _Interrupted:
+    except Cancelled:
         return Video(note="No video: interrupted.")
     except Exception as fault:  # whatever it is, the verdict must not be lost to it
         return Video(note=f"{gui_note}No video: {_sentence(fault)}")
@@ -60,11 +50,11 @@ def _offscreen(job: "_Job") -> str:
     for backend in sorted(_BACKENDS, key=lambda name: name != os.environ.get("MUJOCO_GL")):
         try:
             return job.attempt("offscreen", {"MUJOCO_GL": backend, "PYOPENGL_PLATFORM": backend})
-        except _Fault as fault:
+        except WorkerFault as fault:
             if job.began:
                 raise
             faults.append(f"{backend}: {fault!s:.200}")
-    raise _Fault(f"OpenGL does not start ({'; '.join(faults)}). {_INSTALL}")
+    raise WorkerFault(f"OpenGL does not start ({'; '.join(faults)}). {_INSTALL}")
 
 
 @dataclass
@@ -78,43 +68,19 @@ class _Job:
     def attempt(self, renderer: Renderer, variables: dict[str, str]) -> str:
         """Returns the renderer's note."""
         self.began = False
-        ours, theirs = socket.socketpair()
-        with ours, theirs, Keeper() as keeper:
-            draft, channel = keeper.scratch / "video.mp4", theirs.fileno()
-            keeper.start(
-                our_module("gz_unitree.video.worker", renderer, self.trajectory, draft, str(channel)),
-                env=our_environment() | variables | {"TMPDIR": str(keeper.scratch)},
-                pass_fds=[channel],
-            )
-            theirs.close()
-            note = self._watch(keeper, ours)
-            self._deliver(draft)
-        return note
-
-    def _watch(self, keeper: Keeper, channel: socket.socket) -> str:
-        channel.settimeout(0.1)
-        unread, last_news = b"", time.monotonic()
-        while not self.cancel.is_set():
+        with Supervisor() as worker:
+            job = {"renderer": renderer, "trajectory": str(self.trajectory)}
+            worker.begin("gz_unitree.video.worker", job, variables | {"TMPDIR": str(worker.scratch)})
             try:
-                received = channel.recv(65536)
-            except TimeoutError:
-                if time.monotonic() - last_news > STALL_SECONDS:
-                    raise _Fault(
-                        f"the renderer or ffmpeg hung: no new frame for {STALL_SECONDS:g} s"
-                    ) from None
-                continue
-            if not received:
-                status = keeper.wait(STALL_SECONDS)
-                raise _Fault(f"the renderer {'hung' if status is None else describe_exit(status)}")
-            *lines, unread = (unread + received).split(b"\n")
-            for news in map(json.loads, lines):
-                if "fault" in news:
-                    raise _Fault(news["fault"])
-                if "done" in news:
-                    return str(news["done"])
-                self.began, last_news = True, time.monotonic()
-                self.progress(news["progress"])
-        raise _Interrupted
+                while "progress" in (news := worker.receive(STALL_SECONDS, self.cancel)):
+                    self.began = True
+                    self.progress(news["progress"])
+            except WorkerFault as fault:
+                raise WorkerFault(f"the renderer {fault}") from None
+            if "fault" in news:
+                raise WorkerFault(news["fault"])
+            self._deliver(worker.scratch / "video.mp4")
+        return str(news["done"])
 
     def _deliver(self, draft: Path) -> None:
         # The scratch folder may be on another file system, where a move is no longer atomic.

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.records import Vector
-from gz_unitree.robots.description import Link, Robot, Shape
+from gz_unitree.core.records import Vector
+from gz_unitree.model.description import Link, Robot, Shape
 
 FORMAT = 1
 _DARKEST = 0.24  # Unitree's black would be a silhouette

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import mujoco
 
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.model.kinematics import Pose
+from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import camera_path
 from gz_unitree.video.captions import captions
 from gz_unitree.video.film import film
 from gz_unitree.video.frames import HEIGHT, WIDTH, frame_rows
 from gz_unitree.video.meshes import looks_of
-from gz_unitree.video.renderer import Pose, Renderer
+from gz_unitree.video.renderer import Renderer
 
 
 def record_offscreen(trajectory: Trajectory, path: Path, progress: Callable[[float], None]) -> str:
@@ -22,10 +23,13 @@ def record_offscreen(trajectory: Trajectory, path: Path, progress: Callable[[flo
     world = trajectory.episode.world
     looks = looks_of(world.robot, lambda: progress(0))
     renderer = Renderer(world, looks)
-    poses = (
-        Pose(trajectory.base_position[row], trajectory.base_orientation[row], trajectory.q[row])
-        for row in frame_rows(trajectory)
-    )
+    rows = frame_rows(trajectory)
+    bases = map(Pose, trajectory.base_position[rows], trajectory.base_orientation[rows])
     loads = (caption.loads for caption in captions(trajectory))
-    film(trajectory, map(renderer.draw, poses, camera_path(trajectory), loads), path, progress)
+    film(
+        trajectory,
+        map(renderer.draw, bases, trajectory.q[rows], camera_path(trajectory), loads),
+        path,
+        progress,
+    )
     return looks.note

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 
 from PIL import Image, ImageDraw, ImageFont
 
-from gz_unitree.protocol.remote import BUTTONS
+from gz_unitree.scenario.remote import BUTTONS
 from gz_unitree.video.captions import Caption
 
 Color = tuple[int, int, int, int]

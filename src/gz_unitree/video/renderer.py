@@ -6,19 +6,19 @@ the robot's own shapes flattened onto the ground, and only the patch around the 
 
 import itertools
 import math
-from dataclasses import dataclass
 
 import mujoco
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from gz_unitree.engines.base import Loads
+from gz_unitree.model.kinematics import Pose
+from gz_unitree.model.samples import Loads
+from gz_unitree.model.world import World
 from gz_unitree.video.camera import View
 from gz_unitree.video.frames import HEIGHT, WIDTH
 from gz_unitree.video.meshes import Looks
 from gz_unitree.video.stage import ROBOT, SHADOW, SUNLIGHT, TERRAIN, TILES, build_stage
-from gz_unitree.world.world import World
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom in the frame's pixels
 
@@ -26,13 +26,6 @@ _WHOLE: Box = (0, 0, WIDTH, HEIGHT)
 _CORNERS = np.array(list(itertools.product((-1, 1), repeat=3)))
 _SHADOW_LIFT = 0.004  # m, so that it does not flicker against the ground
 _FLATNESS = 0.9995  # a shape flattened all the way would have no normals
-
-
-@dataclass(frozen=True)
-class Pose:
-    position: ArrayLike
-    orientation: ArrayLike
-    q: ArrayLike
 
 
 class Renderer:
@@ -56,9 +49,9 @@ class Renderer:
         # Two, since software clears a whole buffer much faster than part of one.
         self.context, self._fine_context = _context(model, fineness=1), _context(model, fineness=2)
 
-    def draw(self, pose: Pose, view: View, loads: Loads) -> Image.Image:
+    def draw(self, base: Pose, q: ArrayLike, view: View, loads: Loads) -> Image.Image:
         data, camera = self._data, self._camera
-        data.qpos[:3], data.qpos[3:7], data.qpos[self._joints] = pose.position, pose.orientation, pose.q
+        data.qpos[:3], data.qpos[3:7], data.qpos[self._joints] = base.position, base.orientation, q
         data.mocap_pos[0, :2] = np.round(np.divide(view.target[:2], TILES)) * TILES  # an endless floor
         mujoco.mj_kinematics(self._model, data)
         mujoco.mj_comPos(self._model, data)

@@ -3,11 +3,12 @@
 import mujoco
 import numpy as np
 
-from gz_unitree.robots.description import Shape
-from gz_unitree.rotations import about_axis
+from gz_unitree.core.rotations import about_axis
+from gz_unitree.engines.mujoco.spec import add_bodies, add_shape
+from gz_unitree.model.description import Shape
+from gz_unitree.model.world import World
 from gz_unitree.video.camera import FIELD_OF_VIEW
 from gz_unitree.video.meshes import Looks, Part
-from gz_unitree.world.world import World
 
 TERRAIN, SURROUNDINGS, SHADOW, ROBOT = range(4)  # geom groups
 TILES = 2.0  # m: the floor's pattern repeats after two squares
@@ -24,23 +25,16 @@ def build_stage(world: World, looks: Looks) -> mujoco.MjModel:
     """The one mocap body carries floor and sky. The n-th shadow geom belongs to the n-th robot geom."""
     spec = mujoco.MjSpec()
     spec.compiler.inertiafromgeom = mujoco.mjtInertiaFromGeom.mjINERTIAFROMGEOM_FALSE
+    spec.default.geom.contype = spec.default.geom.conaffinity = 0
     _set_atmosphere(spec)
     _add_terrain(spec, world)
     _add_surroundings(spec)
-    bodies: dict[str | None, mujoco.MjsBody] = {None: spec.worldbody}
-    for link in world.robot.links:
-        body = bodies[link.parent].add_body(name=link.name, pos=link.position, quat=link.orientation)
-        body.mass, body.inertia, body.ipos, body.explicitinertial = 1, (1, 1, 1), link.center_of_mass, True
-        bodies[link.name] = body
-        if link.joint:
-            body.add_joint(name=link.joint.name, axis=link.joint.axis)
-        else:
-            body.add_freejoint()
+    for link, body in add_bodies(spec, world.robot.links, 0.0):
         for shape, part in looks.links[link.name]:
             mesh = _add_mesh(spec, part) if part else ""
-            _add_shape(body, shape, group=ROBOT, meshname=mesh, material="shell")
+            add_shape(body, shape, group=ROBOT, meshname=mesh, material="shell")
             shadow = shape.model_copy(update={"color": tuple(part / _GLOW for part in _SHADE)})
-            _add_shape(body, shadow, group=SHADOW, meshname=mesh, material="unlit")
+            add_shape(body, shadow, group=SHADOW, meshname=mesh, material="unlit")
     return spec.compile()
 
 
@@ -76,7 +70,7 @@ def _add_surroundings(spec: mujoco.MjSpec) -> None:
         faces = 4 * np.arange(len(origins))[:, None] + [0, 1, 2, 0, 2, 3]
         shape = Shape(kind="mesh", size=(1, 1, 1), color=(red / 255, green / 255, blue / 255))
         mesh = _add_mesh(spec, Part(corners.reshape(-1, 3), faces.reshape(-1, 3).astype(np.intp), None))
-        _add_shape(body, shape, group=SURROUNDINGS, meshname=mesh, material="matte")
+        add_shape(body, shape, group=SURROUNDINGS, meshname=mesh, material="matte")
     for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1)):
         body.add_geom(
             type=mujoco.mjtGeom.mjGEOM_PLANE,
@@ -99,25 +93,7 @@ def _add_terrain(spec: mujoco.MjSpec, world: World) -> None:
         # Lighter than a shadow, and tiled where it is too large to show motion by its edges.
         lighter = shape.model_copy(update={"color": tuple(min(1.0, 1.5 * part) for part in shape.color)})
         material = "tiles" if min(shape.size[:2]) > TILES else "matte"
-        _add_shape(spec.worldbody, lighter, group=TERRAIN, material=material)
-
-
-def _add_shape(body: mujoco.MjsBody, shape: Shape, **attributes: object) -> None:
-    size = np.zeros(3)
-    if shape.kind == "box":
-        size[:] = np.divide(shape.size, 2)
-    elif shape.kind != "mesh":
-        size[:2] = shape.size[0], shape.size[-1] / 2
-    body.add_geom(
-        type=getattr(mujoco.mjtGeom, f"mjGEOM_{shape.kind.upper()}"),
-        size=size,
-        pos=shape.position,
-        quat=shape.orientation,
-        rgba=(*shape.color, 1),
-        contype=0,
-        conaffinity=0,
-        **attributes,
-    )
+        add_shape(spec.worldbody, lighter, group=TERRAIN, material=material)
 
 
 def _add_mesh(spec: mujoco.MjSpec, part: Part) -> str:

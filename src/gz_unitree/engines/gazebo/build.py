@@ -8,10 +8,10 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.installation import ROBOT_DATA, gazebo_version, plugin_sources
-from gz_unitree.errors import RunError
-from gz_unitree.processes import Keeper
-from gz_unitree.temporary import TemporaryFolder
+from gz_unitree.system.processes import ProcessTree
+from gz_unitree.system.temporary import TemporaryFolder
 
 _PACKAGES = (
     "cmake g++ make pkg-config libgz-sim{major}-dev cyclonedds-dev cyclonedds-tools "
@@ -59,9 +59,9 @@ def compile_plugins(folder: Path, say: Callable[[str], None]) -> None:
 
 def _cmake(stage: str, arguments: list[str], advice: str) -> None:
     """Both outputs are kept: CMake names a library that pkg-config lacks only among its progress lines."""
-    with Keeper() as keeper, (keeper.scratch / "log").open("w+b") as log:
-        keeper.start(["cmake", *arguments], env=os.environ | {"TMPDIR": str(keeper.scratch)}, log=log)
-        while (status := keeper.wait(1)) is None:
+    with ProcessTree() as tree, (tree.scratch / "log").open("w+b") as log:
+        tree.start(["cmake", *arguments], env=os.environ | {"TMPDIR": str(tree.scratch)}, log=log)
+        while (status := tree.wait(1)) is None:
             pass
         if status:
             log.seek(0)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from gz_unitree.engines.base import Columns, Floats, Loads
+from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.installation import BRIDGE, PLUGIN_PATH, find_gz, find_plugin
+from gz_unitree.engines.gazebo.processes import GazeboProcesses
 from gz_unitree.engines.gazebo.sdf import add, document, world_element
-from gz_unitree.engines.gazebo.session import Session
-from gz_unitree.errors import RunError
-from gz_unitree.world.world import World
+from gz_unitree.model.samples import Columns, Floats, Loads
+from gz_unitree.model.world import World
 
 START_SECONDS = 90.0  # generous, for many runs at once on a small machine
 BATCH_SECONDS = 20.0
@@ -36,20 +36,20 @@ class GazeboEngine:
         self._step, self._width = world.step, Columns(world.robot).width
         self._steps, self._header = 0, np.zeros(_REPLY_HEADER)
         gz, plugin = find_gz(), find_plugin(BRIDGE)
-        self._session = session = Session(scratch)
+        self._gazebo = gazebo = GazeboProcesses(scratch)
         try:
-            session.offer_plugin("GZ_SIM_SYSTEM_PLUGIN_PATH", plugin)
-            session.write("world.sdf", _harness_world(world, physics, session.plugin_descriptor))
-            session.start(
-                "Gazebo", [gz, "sim", "-s", "-v", "2", "world.sdf"], pass_fds=[session.plugin_descriptor]
+            gazebo.offer_plugin("GZ_SIM_SYSTEM_PLUGIN_PATH", plugin)
+            gazebo.write("world.sdf", _harness_world(world, physics, gazebo.plugin_descriptor))
+            gazebo.start(
+                "Gazebo", [gz, "sim", "-s", "-v", "2", "world.sdf"], pass_fds=[gazebo.plugin_descriptor]
             )
-            protocol, width, most_steps = session.receive(3, START_SECONDS, "the bridge plugin to come up")
+            protocol, width, most_steps = gazebo.receive(3, START_SECONDS, "the bridge plugin to come up")
             if (protocol, width) != (_PROTOCOL, self._width):
                 raise RunError(
                     f"{plugin} is of another release of gz-unitree. Build it again, or unset {PLUGIN_PATH}"
                 )
         except BaseException:
-            session.close()
+            gazebo.close()
             raise
         self._most_steps = int(most_steps)
 
@@ -66,12 +66,12 @@ class GazeboEngine:
         return self.answer(steps)
 
     def ask(self, steps: int, command: Floats, loads: Loads) -> None:
-        self._session.send(
+        self._gazebo.send(
             _REQUEST.pack(steps, loads.gantry, *loads.push) + np.asarray(command, float).tobytes()
         )
 
     def answer(self, steps: int) -> Floats:
-        reply = self._session.receive(_REPLY_HEADER + steps * self._width, BATCH_SECONDS, "a physics step")
+        reply = self._gazebo.receive(_REPLY_HEADER + steps * self._width, BATCH_SECONDS, "a physics step")
         self._steps += steps
         self._header = reply[:_REPLY_HEADER]
         if reply[0]:
@@ -80,7 +80,7 @@ class GazeboEngine:
         return reply[_REPLY_HEADER:].reshape(steps, self._width)
 
     def close(self) -> None:
-        self._session.close()
+        self._gazebo.close()
 
 
 def _harness_world(world: World, physics: str, socket: int) -> str:

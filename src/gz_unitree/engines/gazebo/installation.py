@@ -10,7 +10,7 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
-from gz_unitree.errors import RunError
+from gz_unitree.core.errors import RunError
 
 BRIDGE = "libgz-unitree.so"
 RECORDER = "libgz-video-recorder.so"
@@ -18,7 +18,7 @@ PLUGIN_PATH = "GZ_UNITREE_PLUGIN_PATH"
 OLDEST_MAJOR = 8
 
 _PACKAGE = Path(__file__).parents[2]
-ROBOT_DATA = _PACKAGE / "robots" / "data"
+ROBOT_DATA = _PACKAGE / "model" / "robots"
 _GET_GAZEBO = (
     "Install Gazebo Harmonic (https://gazebosim.org/docs/harmonic/install) and run "
     "`gz-unitree build-plugins`, or use gz-unitree's Docker image or Nix flake"

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from gz_unitree.robots.description import Joint, Link, Robot, Shape
-from gz_unitree.robots.poses import Pose, link_poses
-from gz_unitree.world.world import GRAVITY, World
+from gz_unitree.engines.registry import ENGINES
+from gz_unitree.model.description import Joint, Link, Robot, Shape
+from gz_unitree.model.kinematics import Pose, link_poses
+from gz_unitree.model.world import GRAVITY, World
 
-DART = "gz-physics-dartsim-plugin"
-BULLET = "gz-physics-bullet-featherstone-plugin"
+DART, BULLET = ENGINES["gazebo-dart"].variant, ENGINES["gazebo-bullet"].variant
 
 _GROUND, _SLAB = 1, 2  # collision bits
 

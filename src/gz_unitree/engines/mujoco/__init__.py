@@ -1,1 +1,17 @@
 """The embedded engine."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+from gz_unitree.engines.base import Engine
+from gz_unitree.model.world import World
+
+
+def ready_version() -> str:
+    return version("mujoco")
+
+
+def open_engine(world: World, variant: str, scratch: Path) -> Engine:
+    from gz_unitree.engines.mujoco.engine import MujocoEngine
+
+    return MujocoEngine(world)

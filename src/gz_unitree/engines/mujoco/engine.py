@@ -4,15 +4,13 @@ The motor law and the gantry are both affine in a position and a speed, which is
 compute. So between two steps Python only copies the sample out.
 """
 
-from xml.etree.ElementTree import Element, SubElement, tostring
-
 import mujoco
 import numpy as np
 
-from gz_unitree.engines.base import Columns, Floats, Loads
-from gz_unitree.engines.mujoco.mjcf import numbers, world_element
-from gz_unitree.errors import RunError
-from gz_unitree.world.world import World
+from gz_unitree.core.errors import RunError
+from gz_unitree.engines.mujoco.spec import AFFINE, world_spec
+from gz_unitree.model.samples import Columns, Floats, Loads
+from gz_unitree.model.world import World
 
 _WARNINGS = {
     "mjWARN_BADQPOS": "a position is no longer finite",
@@ -45,13 +43,13 @@ class MujocoEngine:
 class _Simulation:
     def __init__(self, world: World, *, with_gantry: bool) -> None:
         robot = world.robot
-        root = world_element(world)
+        spec = world_spec(world)
         if with_gantry:
-            _add_gantry(root, world)
+            _add_gantry(spec, world)
         if robot.foot_sensors:
-            _add_foot_sensors(root, world)
+            _add_foot_sensors(spec, world)
         try:
-            self.model = model = mujoco.MjModel.from_xml_string(tostring(root, encoding="unicode"))
+            self.model = model = spec.compile()
         except ValueError as error:
             raise RunError(f"MuJoCo refused the model: {error}") from error
         self.data = data = mujoco.MjData(model)
@@ -117,25 +115,19 @@ def _ignore(message: str) -> None:
     """The warnings are also counted in MjData, where `advance` finds them."""
 
 
-def _body(root: Element, name: str) -> Element:
-    return next(body for body in root.iter("body") if body.get("name") == name)
-
-
-def _add_gantry(root: Element, world: World) -> None:
+def _add_gantry(spec: mujoco.MjSpec, world: World) -> None:
     """Six actuators between the torso's centre of mass and the anchor, along and about the world's axes."""
     gantry, torso = world.gantry, world.robot.link(world.robot.torso)
-    SubElement(_body(root, torso.name), "site", name="hook", pos=numbers(torso.center_of_mass))
-    SubElement(next(root.iter("worldbody")), "site", name="anchor", pos=numbers(gantry.anchor))
+    spec.body(torso.name).add_site(name="hook", pos=torso.center_of_mass)
+    spec.worldbody.add_site(name="anchor", pos=gantry.anchor)
     gains = [(gantry.stiffness, gantry.damping)] * 3 + [(gantry.turn_stiffness, gantry.turn_damping)] * 3
-    for gear, (stiffness, damping) in zip(np.eye(6).tolist(), gains, strict=True):
-        actuator = SubElement(next(root.iter("actuator")), "general", site="hook", refsite="anchor")
-        actuator.attrib |= {"gear": numbers(gear), "biastype": "affine"}
-        actuator.set("biasprm", numbers((0, -stiffness, -damping)))
+    for gear, (stiffness, damping) in zip(np.eye(6), gains, strict=True):
+        actuator = spec.add_actuator(trntype=mujoco.mjtTrn.mjTRN_SITE, target="hook", refsite="anchor")
+        actuator.gear, actuator.biastype, actuator.biasprm[1:3] = gear, AFFINE, (-stiffness, -damping)
 
 
-def _add_foot_sensors(root: Element, world: World) -> None:
-    sensors = SubElement(root, "sensor")
-    for index, foot in enumerate(world.robot.feet):
+def _add_foot_sensors(spec: mujoco.MjSpec, world: World) -> None:
+    for foot in world.robot.feet:
         # A touch sensor adds up its own link's contacts within the site, which is wide enough for all.
-        SubElement(_body(root, foot), "site", name=f"foot{index}", size="2")
-        SubElement(sensors, "touch", site=f"foot{index}")
+        spec.body(foot).add_site(name=foot).size[0] = 2
+        spec.add_sensor(type=mujoco.mjtSensor.mjSENS_TOUCH, objtype=mujoco.mjtObj.mjOBJ_SITE, objname=foot)

@@ -3,12 +3,12 @@
 import numpy as np
 import pinocchio
 
-from gz_unitree.engines.base import Floats
-from gz_unitree.evaluate.kinematics import Frame, matrices
-from gz_unitree.robots.description import Robot
-from gz_unitree.robots.merging import inertia_matrix
-from gz_unitree.trajectory import Trajectory
-from gz_unitree.world.world import GRAVITY
+from gz_unitree.evaluate.frames import Frame, matrices
+from gz_unitree.model.description import Robot
+from gz_unitree.model.merging import inertia_matrix
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import GRAVITY
+from gz_unitree.results.trajectory import Trajectory
 
 
 class InverseDynamics:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.engines.base import Floats
 from gz_unitree.evaluate.audit.dynamics import InverseDynamics
 from gz_unitree.evaluate.audit.legs import foot_forces
+from gz_unitree.evaluate.frames import Frame, link_frames
 from gz_unitree.evaluate.ground import Ground
-from gz_unitree.evaluate.kinematics import Frame, link_frames
-from gz_unitree.trajectory import Trajectory
-from gz_unitree.world.world import GRAVITY
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import GRAVITY
+from gz_unitree.results.trajectory import Trajectory
 
 # An impact is one step long in one engine and ten in another. Its impulse over a window is the same.
 WINDOW_SECONDS = 0.02
@@ -35,7 +35,7 @@ class Evidence:
     depth: Floats  # m of the deepest foot inside the ground, all through the window
 
 
-class Witness:
+class EvidenceGatherer:
     def __init__(self, trajectory: Trajectory) -> None:
         self._trajectory, world = trajectory, trajectory.episode.world
         self._robot, self._ground = world.robot, Ground(world)

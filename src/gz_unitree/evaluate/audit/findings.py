@@ -7,12 +7,12 @@ from dataclasses import fields
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.engines.base import Floats
-from gz_unitree.evaluate.audit.evidence import WINDOW_SECONDS, Evidence, Witness
-from gz_unitree.evaluate.kinematics import chunks
+from gz_unitree.evaluate.audit.evidence import WINDOW_SECONDS, Evidence, EvidenceGatherer
+from gz_unitree.evaluate.frames import chunks
 from gz_unitree.evaluate.signals import moving_mean
-from gz_unitree.report.model import Finding
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.model.samples import Floats
+from gz_unitree.results.report import Finding
+from gz_unitree.results.trajectory import Trajectory
 
 PULL_SLACK = 0.05  # weights
 FRICTION_SLACK = 0.02  # weights
@@ -48,9 +48,9 @@ def audit(trajectory: Trajectory, end: int) -> tuple[Finding, ...]:
 
 
 def gather(trajectory: Trajectory, end: int) -> Evidence | None:
-    witness = Witness(trajectory)
+    gatherer = EvidenceGatherer(trajectory)
     # A chunk is a whole number of windows at every physics step.
-    parts = [witness.evidence(rows) for rows in chunks(0, (end - 1) // witness.window * witness.window)]
+    parts = [gatherer.evidence(rows) for rows in chunks(0, (end - 1) // gatherer.window * gatherer.window)]
     if not parts:
         return None
     return Evidence(

@@ -7,10 +7,10 @@ whatever the ground does to a foot, the leg's motors must hold.
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.engines.base import Floats
-from gz_unitree.evaluate.kinematics import Frame
-from gz_unitree.robots.description import Link, Robot
-from gz_unitree.world.world import GRAVITY
+from gz_unitree.evaluate.frames import Frame
+from gz_unitree.model.description import Link, Robot
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import GRAVITY
 
 # The errors that the fit expects, in weights and weights times the robot's height. Where a leg says little,
 # as a straight knee does about the vertical, the fit believes the motion.

@@ -5,13 +5,16 @@
 #include <stdbool.h>
 
 #include "../interpose.h"
-#include "../page.h"
+#include "../shared_clock.h"
 
 #define CALLER __builtin_return_address(0)
 #define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
 
-// page.c
-struct page* shared_page(void);  // NULL outside a run
+// Each of these files uses only those named before it. The others use them, and timer_calls.c uses timers.c.
+// waits.c
+extern PER_THREAD uint32_t thread_order;
+uint32_t next_thread_order(void);
+struct shared_clock* shared_clock(void);  // NULL outside a run
 int64_t simulated_now(void);
 int64_t from_timespec(const struct timespec* time);  // NEVER if it does not fit
 struct timespec to_timespec(int64_t nanoseconds);
@@ -22,19 +25,14 @@ struct wait* begin_timed_wait(int64_t deadline);
 void end_wait(struct wait* wait);
 void pause_until(int64_t deadline, enum wait_kind kind);
 
+// threads.c
+bool inside_dds(const void* address);
+bool on_simulated_time(const void* caller);
+
 // reads.c
 int64_t clock_origin(clockid_t clock);  // its reading at simulated time 0; -1 for a clock that stays real
 int64_t deadline_at(const struct timespec* time, const void* caller);
 void count_spin(void);
-
-// threads.c
-extern PER_THREAD uint32_t thread_order;
-uint32_t next_thread_order(void);
-bool inside_dds(const void* address);
-bool on_simulated_time(const void* caller);
-
-// timers.c
-void forget_timers(void);
 
 // Makes `call` time out at a simulated deadline. `call` passes one of these two as its limit.
 #define RELATIVE (&wait_->timeout)

@@ -111,7 +111,7 @@ EXPORT int sigtimedwait(const sigset_t* signals, siginfo_t* details, const struc
 
 // The kernel keeps a socket's own timeout on the real clock. The report says so.
 EXPORT int setsockopt(int socket, int level, int option, const void* value, socklen_t size) {
-  if (level == SOL_SOCKET && option == SO_RCVTIMEO && shared_page() && !inside_dds(CALLER))
-    shared_page()->socket_timeouts++;
+  if (level == SOL_SOCKET && option == SO_RCVTIMEO && shared_clock() && !inside_dds(CALLER))
+    shared_clock()->socket_timeouts++;
   return REAL(setsockopt)(socket, level, option, value, size);
 }

@@ -20,13 +20,13 @@ static PER_THREAD int reads;
 static PER_THREAD int64_t last_real_reading[2];  // that Cyclone DDS took: since boot, and the date
 
 int64_t clock_origin(clockid_t clock) {
-  struct page* page = shared_page();
-  if (!page) return -1;
+  struct shared_clock* shared = shared_clock();
+  if (!shared) return -1;
   switch (clock) {
     case CLOCK_REALTIME:
     case CLOCK_REALTIME_COARSE:
     case CLOCK_TAI:
-      return page->date;
+      return shared->date;
     case CLOCK_MONOTONIC:
     case CLOCK_MONOTONIC_COARSE:
     case CLOCK_MONOTONIC_RAW:
@@ -42,7 +42,7 @@ int64_t deadline_at(const struct timespec* time, const void* caller) {
   int64_t absolute = from_timespec(time);
   if (absolute == NEVER) return NEVER;
   bool is_date = absolute >= FIRST_DATE;
-  if (!inside_dds(caller)) return absolute - (is_date ? shared_page()->date : MONOTONIC_ORIGIN);
+  if (!inside_dds(caller)) return absolute - (is_date ? shared_clock()->date : MONOTONIC_ORIGIN);
   // The program waits through Cyclone DDS, which added the timeout to a real reading.
   static PER_THREAD int64_t last_absolute, last_deadline;
   if (absolute != last_absolute) last_deadline = after(absolute - last_real_reading[is_date]);

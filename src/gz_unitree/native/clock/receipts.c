@@ -8,14 +8,14 @@
 #include "clock.h"
 
 static void note_receipt(int descriptor, const void* caller) {
-  struct page* page = shared_page();
+  struct shared_clock* shared = shared_clock();
   struct stat file;
   int saved_errno = errno;
-  if (page && !inside_dds(caller) && fstat(descriptor, &file) == 0 &&
+  if (shared && !inside_dds(caller) && fstat(descriptor, &file) == 0 &&
       (S_ISFIFO(file.st_mode) || S_ISSOCK(file.st_mode))) {
     for (int index = 0; index < MAX_RECEIPTS; index++) {
       uint64_t found = 0;
-      if (atomic_compare_exchange_strong(&page->receipts[index], &found, file.st_ino)) break;
+      if (atomic_compare_exchange_strong(&shared->receipts[index], &found, file.st_ino)) break;
       if (found == file.st_ino) break;
     }
   }

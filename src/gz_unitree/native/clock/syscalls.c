@@ -27,7 +27,7 @@ EXPORT long syscall(long number, ...) {
   for (int index = 0; index < 6; index++) a[index] = va_arg(list, long);
   va_end(list);
 
-  switch (shared_page() && !inside_dds(CALLER) ? number : -1) {
+  switch (shared_clock() && !inside_dds(CALLER) ? number : -1) {
     case SYS_futex:
       if (is_timed_futex_wait(a)) return futex_wait(a, CALLER);
       break;

@@ -6,10 +6,7 @@
 
 #include "clock.h"
 
-PER_THREAD uint32_t thread_order;
 static PER_THREAD bool started_by_dds;
-
-uint32_t next_thread_order(void) { return ++shared_page()->threads; }
 
 enum { NOT_HERE, IN_ANOTHER_LIBRARY, IN_DDS };
 
@@ -36,7 +33,7 @@ bool inside_dds(const void* address) {
 
 // The program's callbacks run on the threads of DDS, and its own threads wait inside DDS. Both are simulated.
 bool on_simulated_time(const void* caller) {
-  return shared_page() && !(started_by_dds && inside_dds(caller));
+  return shared_clock() && !(started_by_dds && inside_dds(caller));
 }
 
 struct start {
@@ -57,7 +54,7 @@ static void* begin_thread(void* allocated) {
 
 EXPORT int pthread_create(pthread_t* thread, const pthread_attr_t* attributes, void* (*function)(void*),
                           void* argument) {
-  if (!shared_page()) return REAL(pthread_create)(thread, attributes, function, argument);
+  if (!shared_clock()) return REAL(pthread_create)(thread, attributes, function, argument);
   struct start* start = malloc(sizeof *start);
   if (!start) return EAGAIN;
   *start = (struct start){function, argument, inside_dds(CALLER) ? 0 : next_thread_order()};

@@ -69,7 +69,7 @@ static struct timeval coarser(struct timespec time) {
 }
 
 EXPORT int getitimer(__itimer_which_t which, struct itimerval* setting) {
-  if (which != ITIMER_REAL || !shared_page() || !alarm_timer()) return REAL(getitimer)(which, setting);
+  if (which != ITIMER_REAL || !shared_clock() || !alarm_timer()) return REAL(getitimer)(which, setting);
   struct itimerspec found;
   get_timer(alarm_timer(), &found);
   *setting = (struct itimerval){coarser(found.it_interval), coarser(found.it_value)};
@@ -77,7 +77,7 @@ EXPORT int getitimer(__itimer_which_t which, struct itimerval* setting) {
 }
 
 EXPORT int setitimer(__itimer_which_t which, const struct itimerval* setting, struct itimerval* old) {
-  if (which != ITIMER_REAL || !shared_page() || !alarm_timer()) return REAL(setitimer)(which, setting, old);
+  if (which != ITIMER_REAL || !shared_clock() || !alarm_timer()) return REAL(setitimer)(which, setting, old);
   struct itimerspec wanted = {0};
   if (setting) wanted = (struct itimerspec){finer(setting->it_interval), finer(setting->it_value)};
   if (old) getitimer(which, old);

@@ -14,12 +14,14 @@ static _Atomic int timers_used;
 static _Atomic pid_t owner;  // a child of vfork shares this memory, and closes descriptors
 static struct timer* the_alarm;
 
-void forget_timers(void) {
+static void forget_timers(void) {
   lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
   memset(timers, 0, timers_used * sizeof *timers);
   timers_used = 0;
   the_alarm = NULL;
 }
+
+__attribute__((constructor)) static void start(void) { pthread_atfork(NULL, NULL, forget_timers); }
 
 static void send_signal(const struct sigevent* event) {
   siginfo_t details = {.si_signo = event->sigev_signo, .si_code = SI_TIMER};

@@ -8,9 +8,9 @@
 #include <unistd.h>
 
 #include "../interpose.h"
-#include "../page.h"
+#include "../shared_clock.h"
 
-// Both are mirrored in policy/watch.py.
+// Both are mirrored in program/watch.py.
 struct thread {
   int stat_file;     // /proc/PID/task/TID/stat
   int syscall_file;  // its neighbour, or -1 where we may not read that

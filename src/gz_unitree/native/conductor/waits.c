@@ -1,33 +1,33 @@
-// libgzu_conductor.so, the harness's side of the shared page: moves time and wakes the threads that are due.
+// libgzu_conductor.so, the harness's side of the shared clock: moves time and wakes the threads that are due.
 #include <stddef.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include "../interpose.h"
-#include "../page.h"
+#include "../shared_clock.h"
 
-EXPORT size_t page_size(void) { return sizeof(struct page); }
-EXPORT void set_date(struct page* page, int64_t date) { page->date = date; }
-EXPORT void set_time(struct page* page, int64_t now) { page->now = now; }
-EXPORT uint32_t socket_timeouts(struct page* page) { return page->socket_timeouts; }
+EXPORT size_t shared_size(void) { return sizeof(struct shared_clock); }
+EXPORT void set_date(struct shared_clock* shared, int64_t date) { shared->date = date; }
+EXPORT void set_time(struct shared_clock* shared, int64_t now) { shared->now = now; }
+EXPORT uint32_t socket_timeouts(struct shared_clock* shared) { return shared->socket_timeouts; }
 
 // One inode that has delivered data since the last call, or 0.
-EXPORT uint64_t take_receipt(struct page* page) {
+EXPORT uint64_t take_receipt(struct shared_clock* shared) {
   for (int index = 0; index < MAX_RECEIPTS; index++)
-    if (page->receipts[index]) return atomic_exchange(&page->receipts[index], 0);
+    if (shared->receipts[index]) return atomic_exchange(&shared->receipts[index], 0);
   return 0;
 }
 
-EXPORT int is_waiting(struct page* page, int64_t tid) {
-  for (uint32_t index = 0; index < page->waits_used && index < MAX_WAITS; index++)
-    if (page->waits[index].state != WAIT_FREE && page->waits[index].tid == tid) return 1;
+EXPORT int is_waiting(struct shared_clock* shared, int64_t tid) {
+  for (uint32_t index = 0; index < shared->waits_used && index < MAX_WAITS; index++)
+    if (shared->waits[index].state != WAIT_FREE && shared->waits[index].tid == tid) return 1;
   return 0;
 }
 
-static struct wait* first_wait(struct page* page) {
+static struct wait* first_wait(struct shared_clock* shared) {
   struct wait* first = NULL;
-  uint32_t used = page->waits_used;
-  for (struct wait* wait = page->waits; wait < page->waits + (used < MAX_WAITS ? used : MAX_WAITS); wait++) {
+  uint32_t used = shared->waits_used;
+  for (struct wait* wait = shared->waits; wait < shared->waits + (used < MAX_WAITS ? used : MAX_WAITS); wait++) {
     if (wait->state != WAIT_PENDING) continue;
     if (!first || wait->deadline < first->deadline ||
         (wait->deadline == first->deadline && wait->order < first->order))
@@ -36,14 +36,14 @@ static struct wait* first_wait(struct page* page) {
   return first;
 }
 
-EXPORT int64_t next_deadline(struct page* page) {
-  struct wait* first = first_wait(page);
+EXPORT int64_t next_deadline(struct shared_clock* shared) {
+  struct wait* first = first_wait(shared);
   return first ? first->deadline : NEVER;
 }
 
 // Wakes the first thread that is due. Returns its order times 4 plus its kind of wait, or 0 if none is due.
-EXPORT int64_t wake_next(struct page* page) {
-  for (struct wait* wait; (wait = first_wait(page)) && wait->deadline <= page->now;) {
+EXPORT int64_t wake_next(struct shared_clock* shared) {
+  for (struct wait* wait; (wait = first_wait(shared)) && wait->deadline <= shared->now;) {
     int64_t woken = (int64_t)wait->order * 4 + wait->kind;
     int pid = wait->pid, tid = wait->tid, expected = WAIT_PENDING;
     if (!atomic_compare_exchange_strong(&wait->state, &expected, WAIT_DUE)) continue;

@@ -5,13 +5,13 @@ import secrets
 import select
 import shutil
 
-from gz_unitree.engines.gazebo.session import GLANCE_SECONDS, Session
-from gz_unitree.errors import RunError
+from gz_unitree.core.errors import RunError
+from gz_unitree.engines.gazebo.processes import GLANCE_SECONDS, GazeboProcesses
 
 START_SECONDS = 30.0
 
 
-def start_display(session: Session) -> None:
+def start_display(gazebo: GazeboProcesses) -> None:
     """Start Xvfb, wait until it takes clients, and point the session's later processes at it."""
     xvfb = shutil.which("Xvfb")
     if not xvfb:
@@ -23,13 +23,13 @@ def start_display(session: Session) -> None:
     ready, announce = os.pipe()
     try:
         options = ["-displayfd", str(announce), "-nolisten", "tcp", "-nolisten", "unix", "-noreset"]
-        session.start("Xvfb", [xvfb, display, *options, "-screen", "0", "1280x800x24"], pass_fds=[announce])
+        gazebo.start("Xvfb", [xvfb, display, *options, "-screen", "0", "1280x800x24"], pass_fds=[announce])
         waited = 0.0
         # Xvfb writes the number and its newline apart, and dies if the pipe is closed between the two.
         while not (select.select([ready], [], [], GLANCE_SECONDS)[0] and b"\n" in os.read(ready, 64)):
             waited += GLANCE_SECONDS
-            session.check(waited, START_SECONDS, "the display")
+            gazebo.check(waited, START_SECONDS, "the display")
     finally:
         os.close(ready)
         os.close(announce)
-    session.environment |= {"DISPLAY": display, "QT_QPA_PLATFORM": "xcb"}
+    gazebo.environment |= {"DISPLAY": display, "QT_QPA_PLATFORM": "xcb"}

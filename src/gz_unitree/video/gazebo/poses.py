@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator
 
-from gz_unitree.engines.base import Loads
-from gz_unitree.records import Vector
-from gz_unitree.robots.poses import Pose, link_poses
-from gz_unitree.rotations import from_rpy
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.core.records import Vector
+from gz_unitree.core.rotations import from_rpy
+from gz_unitree.model.kinematics import Pose, link_poses
+from gz_unitree.model.samples import Loads
+from gz_unitree.model.world import World
+from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import camera_path
 from gz_unitree.video.captions import captions
 from gz_unitree.video.frames import frame_rows
 from gz_unitree.video.stage import TILES
-from gz_unitree.world.world import World
 
 _OUT_OF_SIGHT = Pose((0.0, 0.0, -1e5))
 

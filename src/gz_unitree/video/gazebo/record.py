@@ -10,11 +10,12 @@ import ffmpeg
 import numpy as np
 from PIL import Image
 
+from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.installation import RECORDER, find_gz, find_plugin
+from gz_unitree.engines.gazebo.processes import GazeboProcesses
 from gz_unitree.engines.gazebo.sdf import add
-from gz_unitree.engines.gazebo.session import Session
-from gz_unitree.errors import RunError
-from gz_unitree.trajectory import Trajectory
+from gz_unitree.model.world import World
+from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import FIELD_OF_VIEW
 from gz_unitree.video.encode import find_ffmpeg
 from gz_unitree.video.film import film
@@ -25,7 +26,6 @@ from gz_unitree.video.gazebo.scene import AMBIENT, moving_parts, write_scene
 from gz_unitree.video.gazebo.shadow import SHADE, Shadow
 from gz_unitree.video.meshes import looks_of
 from gz_unitree.video.stage import SKY
-from gz_unitree.world.world import World
 
 # Each is shorter than the silence after which `make_video` gives up, so that Gazebo's log is reported.
 START_SECONDS = 45.0
@@ -46,18 +46,18 @@ def record_with_gui(
     looks = looks_of(world.robot, lambda: progress(0))
     scene = write_scene(world, looks, scratch)
     shadow = Shadow(world, looks)
-    with _open_gui(scene, _replay_element(world, shadow), scratch, lambda: progress(0)) as session:
-        _call(session, "start", "mp4")
+    with _open_gui(scene, _replay_element(world, shadow), scratch, lambda: progress(0)) as gazebo:
+        _call(gazebo, "start", "mp4")
         count = len(frame_rows(trajectory))
         for frame, poses in enumerate(frame_poses(trajectory)):
             numbers = [number for pose in poses for number in (*pose.position, *pose.orientation)]
             triangles = shadow.triangles(poses[-len(world.robot.links) :])
-            session.send(np.array([frame * 1e9 / FPS, *numbers]).tobytes() + triangles.tobytes())
+            gazebo.send(np.array([frame * 1e9 / FPS, *numbers]).tobytes() + triangles.tobytes())
             if frame:  # one frame ahead, so that the GUI never waits for us
-                session.receive(1, FRAME_SECONDS, "a frame")
+                gazebo.receive(1, FRAME_SECONDS, "a frame")
             progress(_FILMING_SHARE * frame / count)
-        session.receive(1, FRAME_SECONDS, "a frame")
-        _call(session, "stop", _RECORDING)
+        gazebo.receive(1, FRAME_SECONDS, "a frame")
+        _call(gazebo, "stop", _RECORDING)
 
     def captioned(fraction: float) -> None:
         progress(_FILMING_SHARE + (1 - _FILMING_SHARE) * fraction)
@@ -66,34 +66,36 @@ def record_with_gui(
     return looks.note
 
 
-def _open_gui(scene: str, replay: Element, scratch: Path, still_working: Callable[[], None]) -> Session:
+def _open_gui(
+    scene: str, replay: Element, scratch: Path, still_working: Callable[[], None]
+) -> GazeboProcesses:
     """A session whose GUI shows the scene, on the first render engine that works."""
     gz, faults = find_gz(), []
     for render_engine in RENDER_ENGINES:
         still_working()
-        session = Session(scratch)
+        gazebo = GazeboProcesses(scratch)
         try:
-            session.offer_plugin("GZ_GUI_PLUGIN_PATH", find_plugin(RECORDER))
-            session.write("scene.sdf", scene)
-            replay.set("socket", str(session.plugin_descriptor))
-            session.write("gui.config", _gui_config(render_engine, replay))
-            session.start("Gazebo's server", [gz, "sim", "-s", "-r", "-v", "2", "scene.sdf"])
-            start_display(session)
+            gazebo.offer_plugin("GZ_GUI_PLUGIN_PATH", find_plugin(RECORDER))
+            gazebo.write("scene.sdf", scene)
+            replay.set("socket", str(gazebo.plugin_descriptor))
+            gazebo.write("gui.config", _gui_config(render_engine, replay))
+            gazebo.start("Gazebo's server", [gz, "sim", "-s", "-r", "-v", "2", "scene.sdf"])
+            start_display(gazebo)
             still_working()
-            session.start(
+            gazebo.start(
                 "Gazebo's GUI",
                 [gz, "sim", "-g", "-v", "2", "--gui-config", "gui.config"],
-                pass_fds=[session.plugin_descriptor],
+                pass_fds=[gazebo.plugin_descriptor],
             )
-            session.receive(1, START_SECONDS, f"the scene to appear with {render_engine}")
+            gazebo.receive(1, START_SECONDS, f"the scene to appear with {render_engine}")
             still_working()
         except BaseException as error:
-            session.close()
+            gazebo.close()
             if not isinstance(error, RunError):
                 raise
             faults.append(str(error))
         else:
-            return session
+            return gazebo
     raise RunError("\nAt the next try: ".join(dict.fromkeys(faults)))
 
 
@@ -131,13 +133,13 @@ def _gui_config(render_engine: str, replay: Element) -> str:
     return "\n".join(tostring(element, encoding="unicode") for element in (window, view, manager, recorder))
 
 
-def _call(session: Session, action: str, data: str) -> None:
+def _call(gazebo: GazeboProcesses, action: str, data: str) -> None:
     service = f"/gui/record_video/{action}"
     types = ["--reqtype", "gz.msgs.StringMsg", "--reptype", "gz.msgs.Boolean"]
     request = ["--timeout", str(round(2000 * FRAME_SECONDS)), "--req", f'data: "{data}"']
-    answer = session.run([find_gz(), "service", "-s", service, *types, *request], FRAME_SECONDS, service)
+    answer = gazebo.run([find_gz(), "service", "-s", service, *types, *request], FRAME_SECONDS, service)
     if "data: true" not in answer:
-        raise session.fault(f"{service} failed")
+        raise gazebo.fault(f"{service} failed")
 
 
 def _pictures(recording: Path) -> Iterator[Image.Image]:

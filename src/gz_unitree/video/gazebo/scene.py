@@ -7,14 +7,14 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from gz_unitree.engines.base import Floats
 from gz_unitree.engines.gazebo.sdf import add, add_system, document
-from gz_unitree.evaluate.kinematics import matrices
-from gz_unitree.robots.description import Shape
+from gz_unitree.evaluate.frames import matrices
+from gz_unitree.model.description import Shape
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import World
 from gz_unitree.video.gazebo.triangles import squares, triangles_of, turned, write_obj
 from gz_unitree.video.meshes import Looks
 from gz_unitree.video.stage import FLOOR_COLORS, SKY, SUNLIGHT, TILES
-from gz_unitree.world.world import World
 
 AMBIENT = 0.62
 

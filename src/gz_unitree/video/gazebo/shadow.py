@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gz_unitree.engines.base import Floats
+from gz_unitree.evaluate.frames import matrices
 from gz_unitree.evaluate.ground import Ground
-from gz_unitree.evaluate.kinematics import matrices
 from gz_unitree.evaluate.shapes import probes
-from gz_unitree.robots.description import Shape
-from gz_unitree.robots.poses import Pose
+from gz_unitree.model.description import Shape
+from gz_unitree.model.kinematics import Pose
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import World
 from gz_unitree.video.meshes import Looks, Part
 from gz_unitree.video.stage import SUNLIGHT
-from gz_unitree.world.world import World
 
 SHADE = (120, 130, 148)
 

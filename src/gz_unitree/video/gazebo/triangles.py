@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import trimesh
 
-from gz_unitree.engines.base import Floats
-from gz_unitree.robots.description import Shape
+from gz_unitree.model.description import Shape
+from gz_unitree.model.samples import Floats
 from gz_unitree.video.meshes import Part
 
 _SECTIONS = 16

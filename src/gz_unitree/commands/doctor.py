@@ -1,0 +1,93 @@
+"""Tries each part that a run depends on. An examination says what it found, or raises with the remedy."""
+
+import shutil
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+
+from gz_unitree import native
+from gz_unitree.core.errors import RunError
+from gz_unitree.engines.gazebo.installation import RECORDER, find_plugin, gazebo_version
+from gz_unitree.engines.registry import ENGINES, engine_version, why_missing
+from gz_unitree.episode.job import Request
+from gz_unitree.episode.run import run_episode
+from gz_unitree.protocol import cyclone
+from gz_unitree.results.folder import TRAJECTORY_FILE
+from gz_unitree.scenario.model import Scenario
+from gz_unitree.system.temporary import TemporaryFolder
+from gz_unitree.video.encode import find_ffmpeg
+from gz_unitree.video.make import make_video
+
+_CONFINEMENT = {"namespace": "a network namespace", "filter": "a socket filter, as namespaces are forbidden"}
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    examine: Callable[[], str]
+    essential: bool = False
+
+
+def _dds() -> str:
+    cyclone.library()
+    return cyclone.library_path()
+
+
+def _libraries() -> str:
+    return str({native.library(name).parent for name in ("clock", "conductor", "network")}.pop())
+
+
+def _trial(engine: str, folder: Path) -> str:
+    """A moment of the example controller."""
+    if reason := why_missing(engine):
+        raise RunError(reason)
+    command = (sys.executable, "-P", "-m", "gz_unitree.demo.controller")
+    request = Request(scenario=Scenario(duration=0.2), engine=engine, command=command, folder=str(folder))
+    episode = run_episode(request, folder).episode
+    if episode.ending.verdict != "pass":
+        raise RunError(f"a trial run failed. {episode.ending.message}\n{episode.ending.log_tail}".strip())
+    return f"{engine_version(engine)}; a trial ran in lockstep, inside {_CONFINEMENT[episode.isolation]}"
+
+
+def _engine(engine: str) -> str:
+    with TemporaryFolder() as folder:
+        return _trial(engine, folder)
+
+
+def _offscreen_video() -> str:
+    with TemporaryFolder() as folder:
+        request = Request(scenario=Scenario(), engine="mujoco", command=("true",), folder=str(folder))
+        run_episode(request, folder)
+        video = make_video(folder / TRAJECTORY_FILE, folder / "video.mp4")
+    if not video.file:
+        raise RunError(video.note)
+    return f"a trial frame was rendered, and encoded by {find_ffmpeg()}"
+
+
+def _gazebo_video() -> str:
+    gazebo_version()
+    recorder = find_plugin(RECORDER)
+    if not shutil.which("Xvfb"):
+        raise RunError("Xvfb is not on the PATH. On Debian or Ubuntu: apt-get install xvfb")
+    return f"Xvfb and {recorder}"
+
+
+def _extra(distribution: str, extra: str) -> str:
+    try:
+        return f"{distribution} {metadata.version(distribution)}"
+    except metadata.PackageNotFoundError:
+        raise RunError(f"optional. Install gz-unitree with its extra [{extra}]") from None
+
+
+PARTS = (
+    Part("Cyclone DDS", _dds, essential=True),
+    Part("C libraries", _libraries, essential=True),
+    *(Part(name, partial(_engine, name), essential=name == "mujoco") for name in ENGINES),
+    Part("offscreen video", _offscreen_video),
+    Part("Gazebo video", _gazebo_video),
+    Part("physics audit", partial(_extra, "pin", "audit")),
+    Part("cluster sweeps", partial(_extra, "distributed", "cluster")),
+)

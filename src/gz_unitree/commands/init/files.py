@@ -1,0 +1,74 @@
+"""Fills in the templates and writes those files that do not exist yet."""
+
+import json
+import os
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from string import Template
+
+from gz_unitree.commands.init.origin import UNKNOWN, installed_origin, parse_origin
+from gz_unitree.core.errors import InputError
+from gz_unitree.scenario.reader import scenario_from
+
+SCENARIO = "gz-unitree.toml"
+WORKFLOW = ".github/workflows/gz-unitree.yml"
+_SOME_COMMAND = ("python3", "deploy.py", "lo")
+
+
+def write_starter(folder: Path, robot: str, command: Sequence[str], repository: str | None) -> Iterator[str]:
+    """The scenario goes into `folder`, the workflow to the top of its repository. Yields messages."""
+    robot = scenario_from({"robot": robot}, source="option").robot
+    origin = parse_origin(repository) if repository else installed_origin()
+    top = next((above for above in (folder, *folder.parents) if (above / ".git").exists()), folder)
+    needs = next((path for above in (folder, top) if (path := above / "requirements.txt").is_file()), None)
+    install = f"pip install -r {shlex.quote(str(needs.relative_to(top)))}" if needs else None
+    typed = shlex.join(command or _SOME_COMMAND)
+
+    yield _write(folder / SCENARIO, _filled("scenario.toml", robot=robot))
+    workflow = _filled(
+        "workflow.yml",
+        image=origin.image,
+        action=f"{origin.repository}@{origin.ref}",
+        install=f"- run: {_scalar(install)}" if install else "# - run: pip install -r requirements.txt",
+        command=_scalar(typed),
+        folder=_scalar(str(folder.relative_to(top))),
+    )
+    is_new = not os.path.lexists(top / WORKFLOW)
+    yield _write(top / WORKFLOW, workflow)
+    if is_new and origin == UNKNOWN:
+        yield "In the workflow, replace OWNER (twice) with the owner of gz-unitree on GitHub, in lower case."
+    if is_new and not command:
+        yield "In the workflow, set `command` to your deploy program."
+    if is_new and not install:
+        yield "In the workflow, add a step that installs what your program needs."
+    yield f"Fit the scenario's events to your program, then try it: gz-unitree run {SCENARIO} -- {typed}"
+
+
+def _filled(template: str, **values: str) -> str:
+    return Template(Path(__file__).with_name(template).read_text(encoding="utf-8")).substitute(values)
+
+
+def _scalar(text: str) -> str:
+    """Text that stays text in a workflow, for YAML and for GitHub's expressions."""
+    if text == "." or re.fullmatch(r"[A-Za-z][\w.-]*[ /][\w ./=-]*\w", text):
+        return text
+    return json.dumps(text.replace("${{", "${{ '${{' }}"), ensure_ascii=False)
+
+
+def _write(path: Path, text: str) -> str:
+    shown = os.path.relpath(path)
+    if os.path.lexists(path):
+        return f"Kept {shown}, which exists already."
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb", buffering=0) as file:
+            try:
+                file.write(os.fsencode(text))
+            except OSError:
+                path.unlink()  # or the next attempt would keep an empty file
+                raise
+    except OSError as error:
+        raise InputError(f"{shown}: cannot be written: {error.strerror}") from error
+    return f"Wrote {shown}."

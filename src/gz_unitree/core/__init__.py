@@ -1,0 +1,1 @@
+"""Errors, records, rotations and wording, which every layer uses."""

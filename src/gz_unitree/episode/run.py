@@ -1,0 +1,96 @@
+"""Runs an episode in a process of its own, and makes a trajectory of whatever comes of it."""
+
+import contextlib
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from gz_unitree.core.errors import RunError
+from gz_unitree.engines.registry import engine_version
+from gz_unitree.episode.endings import broke
+from gz_unitree.episode.job import Job, Request, Status
+from gz_unitree.program.environment import likely_interfaces, users_environment
+from gz_unitree.results.folder import LOG_FILE, TRAJECTORY_FILE
+from gz_unitree.results.trajectory import Episode, Trajectory
+from gz_unitree.scenario.world import build_world
+from gz_unitree.simulation.recording import recorded_trajectory
+from gz_unitree.system.logs import log_tail
+from gz_unitree.system.supervisor import Cancelled, Supervisor, WorkerFault
+
+SILENCE_LIMIT = 180.0  # wall-clock s. The engines have shorter deadlines of their own
+_WIND_DOWN = 10.0  # wall-clock s for the program and the engine to end by themselves
+
+
+def run_episode(
+    request: Request,
+    out: Path,
+    progress: Callable[[float], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Trajectory:
+    """Writes trajectory.npz and policy.log into `out`. Any fault is in the trajectory's ending.
+
+    `progress` takes simulated seconds. Several threads may call this at once.
+    """
+    environment = request.environment or users_environment()
+    job = Job(
+        request=request,
+        world=build_world(request.scenario),
+        environment=environment,
+        interfaces=tuple(likely_interfaces(request.command, environment)),
+        log=str((out / LOG_FILE).absolute()),
+    )
+    status, scratch = Status(), None
+    with contextlib.ExitStack() as clean_up:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            Path(job.log).write_bytes(b"")
+            worker = clean_up.enter_context(Supervisor())
+            worker.begin("gz_unitree.episode.worker", job.model_dump(exclude_none=True))
+            status, scratch = _follow(worker, job, progress, cancel or threading.Event()), worker.scratch
+        except (OSError, RunError) as error:
+            status = Status(ending=broke("system_error", f"The run could not start: {error}.").ending)
+        episode = Episode(
+            engine=request.engine,
+            engine_version=engine_version(request.engine),
+            scenario=request.scenario,
+            world=job.world,
+            command=request.command,
+            realtime=request.realtime,
+            **status.model_dump(exclude={"sim_seconds"}),
+        )
+        trajectory = recorded_trajectory(scratch, episode)
+    return saved(trajectory, out)
+
+
+def saved(trajectory: Trajectory, out: Path) -> Trajectory:
+    """The trajectory, with an error for its ending if it cannot be stored."""
+    try:
+        trajectory.save(out / TRAJECTORY_FILE)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            (out / TRAJECTORY_FILE).unlink()
+        ending = broke("system_error", f"The trajectory could not be saved: {error.strerror}.").ending
+        return trajectory.amended(ending=ending)
+    return trajectory
+
+
+def _follow(
+    worker: Supervisor, job: Job, progress: Callable[[float], None] | None, cancel: threading.Event
+) -> Status:
+    """The last status, which has an ending."""
+    status = Status()
+    try:
+        while status.ending is None:
+            status = Status.model_validate(worker.receive(SILENCE_LIMIT, cancel))
+            if progress:
+                progress(status.sim_seconds)
+        worker.wait(_WIND_DOWN)
+    except (Cancelled, WorkerFault) as fault:
+        when = f"at {status.sim_seconds:.2f} s"
+        stop = broke("simulator_failed", f"The simulator {fault} {when}.\n{worker.log_tail}".strip())
+        if isinstance(fault, Cancelled):
+            stop = broke("interrupted", f"The run was interrupted {when}.")
+        ending = stop.ending.model_copy(update={"log_tail": log_tail(Path(job.log))})
+        status = status.model_copy(update={"ending": ending})
+    worker.kill()
+    return status

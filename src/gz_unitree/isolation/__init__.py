@@ -1,1 +1,0 @@
-"""Keeps a simulated run from reaching a real robot, or another run."""

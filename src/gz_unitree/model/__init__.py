@@ -1,0 +1,1 @@
+"""Robots, their files, the ground and the forward kinematics."""

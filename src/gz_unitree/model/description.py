@@ -1,0 +1,97 @@
+"""The one description of a robot from which every engine's model is generated. SI units; x ahead, z up."""
+
+from functools import cached_property
+from typing import Literal
+
+from gz_unitree.core.records import ORIGIN, UNROTATED, Quaternion, Record, Vector
+
+Family = Literal["hg", "go"]
+
+
+class Shape(Record):
+    """A solid in its link's frame, or in the world's for terrain.
+
+    `size` is, for a box, its full edges; for a sphere, (radius,); for a cylinder or a capsule,
+    (radius, length of the straight part along z); for a mesh, its three scale factors.
+    """
+
+    kind: Literal["box", "sphere", "cylinder", "capsule", "mesh"]
+    size: tuple[float, ...]
+    position: Vector = ORIGIN
+    orientation: Quaternion = UNROTATED
+    color: Vector = (0.5, 0.5, 0.5)
+    mesh: str | None = None  # absolute path; meshes are for looks only
+
+
+class Joint(Record):
+    """A motor and its hinge. The hinge is at the origin of the link that it moves."""
+
+    name: str
+    slot: int  # index into motor_cmd and motor_state
+    axis: Vector  # unit, in the moved link's frame
+    lower: float
+    upper: float
+    max_torque: float
+    max_speed: float
+    armature: float  # rotor inertia as the joint feels it, kg m^2
+    damping: float  # N m s/rad
+    friction: float  # dry friction, N m
+    start: float = 0.0  # angle at time zero
+
+
+class Link(Record):
+    """A rigid body. Bodies that no motor moves are merged into their parents."""
+
+    name: str
+    parent: str | None = None  # None for the base, which also has no joint
+    position: Vector = ORIGIN  # in the parent's frame
+    orientation: Quaternion = UNROTATED  # in the parent's frame, at a joint angle of zero
+    joint: Joint | None = None
+    mass: float
+    center_of_mass: Vector
+    inertia: tuple[float, float, float, float, float, float]  # xx, yy, zz, xy, xz, yz about that centre
+    collisions: tuple[Shape, ...] = ()  # primitives only
+    visuals: tuple[Shape, ...] = ()
+
+
+class Imu(Record):
+    """A sensor whose axes are its link's."""
+
+    link: str
+    position: Vector
+
+
+class Robot(Record):
+    name: str
+    title: str  # as Unitree writes it, such as H1-2
+    family: Family
+    mode_machine: int
+    links: tuple[Link, ...]  # the base first, and each parent before its children
+    imu: Imu
+    secondary_imu: Imu | None = None
+    torso: str  # the link that takes the gantry, pushes and payload
+    feet: tuple[str, ...]  # in the order of foot_force
+    foot_sensors: bool = False
+    parallel_slots: tuple[int, ...] = ()  # the slots whose meaning changes in AB mode
+    start_height: float  # of the base, with the joints at `start` and the feet just touching the floor
+
+    @cached_property
+    def joints(self) -> tuple[Joint, ...]:
+        """In slot order, which is the order of every per-joint array."""
+        return tuple(sorted((link.joint for link in self.links if link.joint), key=lambda joint: joint.slot))
+
+    @cached_property
+    def mass(self) -> float:
+        return sum(link.mass for link in self.links)
+
+    def replaced(self, **changes: object) -> "Robot":
+        """A copy with some fields changed. `model_copy` would keep the cached `joints` and `mass`."""
+        return Robot.model_validate({name: getattr(self, name) for name in Robot.model_fields} | changes)
+
+    def link(self, name: str) -> Link:
+        return next(link for link in self.links if link.name == name)
+
+    def chain(self, name: str) -> tuple[Link, ...]:
+        """The links from the base (left out) to `name`."""
+        link = self.link(name)
+        return () if link.parent is None else (*self.chain(link.parent), link)

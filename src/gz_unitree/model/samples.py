@@ -1,0 +1,58 @@
+"""What goes into a physics step, and what comes out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gz_unitree.core.records import ORIGIN, Vector
+from gz_unitree.model.description import Robot
+
+Floats = NDArray[np.float64]
+
+COMMAND_FIELDS = ("q", "dq", "tau", "kp", "kd")
+"""The rows of a motor command, an array of shape (5, joints).
+
+At every step, from the state at its start, a motor applies tau + kp (q - measured q) + kd (dq - measured dq),
+clipped to its `max_torque`.
+"""
+
+
+@dataclass(frozen=True)
+class Loads:
+    """What acts on the robot besides gravity, the ground and its motors."""
+
+    gantry: bool = False
+    push: Vector = ORIGIN  # N, world frame, at the torso's centre of mass
+
+
+class Columns:
+    """Where each quantity stands in a sample: the robot at the end of one physics step."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.width = 0
+        self.base_position = self._next(3)  # of the base link's origin, world frame
+        self.base_orientation = self._next(4)  # w, x, y, z
+        self.base_linear_velocity = self._next(3)  # of that origin, world frame
+        self.base_angular_velocity = self._next(3)  # base frame
+        self.q = self._next(len(robot.joints))
+        self.dq = self._next(len(robot.joints))
+        self.tau = self._next(len(robot.joints))  # the motor law's torque during the step
+        # Gantry and push together during the step: world frame, at the torso's centre of mass.
+        self.external_force = self._next(3)
+        self.external_torque = self._next(3)
+        self.foot_force = self._next(len(robot.feet) if robot.foot_sensors else 0)  # normal force, N
+
+    def _next(self, count: int) -> slice:
+        self.width += count
+        return slice(self.width - count, self.width)
+
+
+def first_sample(robot: Robot) -> Floats:
+    """The robot at time zero, the same in every engine."""
+    columns = Columns(robot)
+    sample = np.zeros(columns.width)
+    sample[columns.base_position] = (0, 0, robot.start_height)
+    sample[columns.base_orientation] = (1, 0, 0, 0)
+    sample[columns.q] = [joint.start for joint in robot.joints]
+    return sample

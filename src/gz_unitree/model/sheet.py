@@ -1,0 +1,171 @@
+"""The data sheet of a built-in robot: a TOML file in `robots/`. docs/robots.md describes the format."""
+
+import math
+import tomllib
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from gz_unitree.core.records import ORIGIN, Quaternion, Record, Vector
+from gz_unitree.core.rotations import from_rpy
+from gz_unitree.model.description import Family, Imu, Joint, Link, Robot, Shape
+from gz_unitree.model.kinematics import standing_height
+from gz_unitree.model.merging import Inertia, merge_fixed
+
+_AXES: dict[str, Vector] = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
+
+
+class Motor(Record):
+    slot: int
+    joint: str
+    max_torque: float
+    max_speed: float
+    range: tuple[float, float]
+    start: float = 0.0
+
+
+class Drive(Record):
+    """What every joint of the robot has besides its motor."""
+
+    armature: float
+    damping: float
+    friction: float
+
+
+class _Row(Record):
+    parent: str | None = None
+    joint: str | None = None
+    axis: Literal["x", "y", "z"] = "z"
+    at: Vector = ORIGIN
+    rpy: Vector = ORIGIN
+    mass: float
+    center: Vector
+    inertia: Inertia
+    collisions: tuple[dict[str, Any], ...] = ()
+    visuals: tuple[dict[str, Any], ...] = ()
+
+
+class Sheet(Record):
+    format: Literal[1]
+    title: str
+    family: Family
+    mode_machine: int
+    torso: str
+    feet: tuple[str, ...]
+    foot_sensors: bool = False
+    parallel_slots: tuple[int, ...] = ()
+    imu: Imu
+    secondary_imu: Imu | None = None
+    drive: Drive
+    motors: tuple[Motor, ...]
+    locked: tuple[str, ...] = ()  # joints that are held at zero, their slots unused
+    aliases: dict[str, str] = Field(default_factory=dict)  # a joint's other spelling in Unitree's own models
+    colors: dict[str, Vector]
+    links: dict[str, dict[str, Any]]
+
+    def all_links(self) -> tuple[Link, ...]:
+        """Every link of the sheet, the locked ones not yet merged."""
+        motors = {motor.joint: motor for motor in self.motors if motor.joint not in self.locked}
+        links = []
+        for name in self.links:
+            row = _Row.model_validate(self._row(name))
+            driven = row.joint is not None and row.joint not in self.locked
+            links.append(
+                Link(
+                    name=name,
+                    parent=row.parent,
+                    position=row.at,
+                    orientation=from_rpy(*row.rpy),
+                    joint=self._joint(motors[row.joint], _AXES[row.axis]) if row.joint and driven else None,
+                    mass=row.mass,
+                    center_of_mass=row.center,
+                    inertia=row.inertia,
+                    collisions=tuple(map(self._shape, row.collisions)),
+                    visuals=tuple(map(self._shape, row.visuals)),
+                )
+            )
+        return tuple(links)
+
+    def robot(self, name: str) -> Robot:
+        merged = merge_fixed(self.all_links())
+        slots = {link.joint.slot for link in merged.links if link.joint}
+        second = self.secondary_imu
+        return Robot(
+            name=name,
+            title=self.title,
+            family=self.family,
+            mode_machine=self.mode_machine,
+            links=merged.links,
+            imu=merged.imu(self.imu.link, self.imu.position),
+            secondary_imu=merged.imu(second.link, second.position) if second else None,
+            torso=merged.homes[self.torso][0],
+            feet=self.feet,
+            foot_sensors=self.foot_sensors,
+            parallel_slots=tuple(slot for slot in self.parallel_slots if slot in slots),
+            start_height=standing_height(merged.links, self.feet),
+        )
+
+    def fits(self, joints: Collection[str]) -> bool:
+        """Whether each motor finds its joint among `joints`."""
+        needed = (motor.joint for motor in self.motors if motor.joint not in self.locked)
+        return all(name in joints or self.aliases.get(name) in joints for name in needed)
+
+    def _row(self, name: str) -> dict[str, Any]:
+        row = dict(self.links[name])
+        if "like" in row:
+            return self._row(row.pop("like")) | row
+        if "mirror" in row:
+            return _mirrored(self._row(row.pop("mirror"))) | row
+        return row
+
+    def _joint(self, motor: Motor, axis: Vector) -> Joint:
+        return Joint(
+            name=motor.joint,
+            axis=axis,
+            lower=motor.range[0],
+            upper=motor.range[1],
+            **motor.model_dump(exclude={"joint", "range"}),
+            **self.drive.model_dump(),
+        )
+
+    def _shape(self, entry: dict[str, Any]) -> Shape:
+        (kind,) = entry.keys() & {"box", "sphere", "cylinder", "capsule"}
+        if kind in ("box", "sphere"):
+            size = entry["box"] if kind == "box" else (entry["sphere"],)
+            position, orientation = entry.get("at", ORIGIN), from_rpy(*entry.get("rpy", ORIGIN))
+        else:
+            ends = list(zip(entry["from"], entry["to"], strict=True))
+            size = (entry[kind], math.dist(entry["from"], entry["to"]))
+            position, orientation = [(a + b) / 2 for a, b in ends], _along(b - a for a, b in ends)
+        color = {"color": self.colors[entry["color"]]} if "color" in entry else {}
+        return Shape(kind=kind, size=size, position=position, orientation=orientation, **color)
+
+
+def read_sheet(path: Path) -> Sheet:
+    return Sheet.model_validate(_table(path))
+
+
+def _table(path: Path) -> dict[str, Any]:
+    table = tomllib.loads(path.read_text(encoding="utf-8"))
+    return _table(path.with_stem(table.pop("extends"))) | table if "extends" in table else table
+
+
+def _along(direction: Iterable[float]) -> Quaternion:
+    """A rotation that takes z to `direction`."""
+    x, y, z = direction
+    return from_rpy(0.0, math.atan2(math.hypot(x, y), z), math.atan2(y, x))
+
+
+def _mirrored(table: dict[str, Any]) -> dict[str, Any]:
+    """A link or a shape, reflected from left to right."""
+    signs: dict[str, tuple[int, ...]] = dict.fromkeys(("at", "center", "from", "to"), (1, -1, 1))
+    signs |= {"rpy": (-1, 1, -1), "inertia": (1, 1, 1, -1, 1, -1)}
+    mirrored = dict(table)
+    for key, value in table.items():
+        if key in signs:
+            mirrored[key] = [sign * figure + 0.0 for sign, figure in zip(signs[key], value, strict=True)]
+        elif key in ("collisions", "visuals"):
+            mirrored[key] = [_mirrored(shape) for shape in value]
+    return mirrored

@@ -1,0 +1,37 @@
+"""Everything that an engine needs to build its model."""
+
+from gz_unitree.core.records import Record, Vector
+from gz_unitree.model.description import Robot, Shape
+
+GRAVITY = 9.81  # m/s^2, along -z
+
+
+class Gantry(Record):
+    """A spring and damper that hold the torso link where it started, upright.
+
+    With p and v the position and velocity of the torso's centre of mass, r the rotation vector of the torso
+    and w its angular velocity, all in the world frame, each step applies at that centre:
+
+        force = (0, 0, lift) + stiffness (anchor - p) - damping v
+        torque = -turn_stiffness r - turn_damping w
+    """
+
+    anchor: Vector
+    lift: float
+    stiffness: float
+    damping: float
+    turn_stiffness: float
+    turn_damping: float
+
+
+class World(Record):
+    """The floor is the plane z = 0. The robot starts at rest, its base level at (0, 0, start_height).
+
+    The robot collides with the floor and the terrain, never with itself.
+    """
+
+    robot: Robot  # with the payload and the motors' strength already applied
+    step: float  # s
+    friction: float  # the coefficient between the robot and the ground
+    gantry: Gantry
+    terrain: tuple[Shape, ...] = ()  # fixed boxes that stand on the floor

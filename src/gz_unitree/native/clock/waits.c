@@ -1,0 +1,130 @@
+// The program's side of the shared clock.
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "clock.h"
+
+#define FAR_FUTURE_SECONDS (INT64_C(1) << 32)
+// As the kernel's default timer slack. Without it a loop around usleep(1) would all but stop time.
+#define SHORTEST_WAIT 50000
+
+PER_THREAD uint32_t thread_order;
+static struct shared_clock* shared;
+static struct wait already_due = {.state = WAIT_DUE, .until.tv_sec = -1};
+
+static void on_wake_signal(int number) { (void)number; }
+
+uint32_t next_thread_order(void) { return ++shared->threads; }
+
+static void after_fork(void) { thread_order = next_thread_order(); }
+
+// On first use, since other libraries read the clock before our constructor runs.
+struct shared_clock* shared_clock(void) {
+  static bool tried;
+  if (__builtin_expect(tried, true)) return shared;
+  tried = true;
+  int saved_errno = errno;
+  const char* path = getenv(CLOCK_VARIABLE);
+  int file = path ? open(path, O_RDWR | O_CLOEXEC) : -1;
+  if (file >= 0) {
+    void* mapped = mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    close(file);
+    if (mapped != MAP_FAILED) shared = mapped;
+  }
+  errno = saved_errno;
+  return shared;
+}
+
+__attribute__((constructor)) static void start(void) {
+  if (!shared_clock()) return;
+  if (!thread_order) thread_order = next_thread_order();
+  pthread_atfork(NULL, NULL, after_fork);
+}
+
+int64_t simulated_now(void) { return shared->now; }
+
+int64_t from_timespec(const struct timespec* time) {
+  if (time->tv_sec < 0) return 0;
+  return time->tv_sec >= NEVER / SECOND ? NEVER : time->tv_sec * SECOND + time->tv_nsec;
+}
+
+struct timespec to_timespec(int64_t nanoseconds) {
+  if (nanoseconds < 0) nanoseconds = 0;
+  return (struct timespec){nanoseconds / SECOND, nanoseconds % SECOND};
+}
+
+bool valid_timespec(const struct timespec* time) {
+  return time && time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < SECOND;
+}
+
+int64_t after(int64_t nanoseconds) {
+  int64_t now = shared->now;
+  return nanoseconds >= NEVER - now ? NEVER : now + nanoseconds;
+}
+
+// Each time, since programs block and reset signals wholesale.
+static void let_wake_signal_interrupt(void) {
+  sigaction(WAKE_SIGNAL,
+            &(struct sigaction){.sa_handler = on_wake_signal, .sa_flags = SA_RESTART | SA_ONSTACK}, NULL);
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, WAKE_SIGNAL);
+  pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
+}
+
+static struct wait* claim_wait(void) {
+  for (uint32_t index = 0; index < MAX_WAITS; index++) {
+    int expected = WAIT_FREE;
+    if (!atomic_compare_exchange_strong(&shared->waits[index].state, &expected, WAIT_CLAIMED)) continue;
+    uint32_t used = shared->waits_used;
+    while (used <= index && !atomic_compare_exchange_weak(&shared->waits_used, &used, index + 1)) {
+    }
+    return &shared->waits[index];
+  }
+  fprintf(stderr, "gz-unitree: more than %d timed waits at once. Use --realtime\n", MAX_WAITS);
+  abort();
+}
+
+struct wait* begin_wait(int64_t deadline, enum wait_kind kind) {
+  let_wake_signal_interrupt();
+  if (!thread_order) thread_order = next_thread_order();
+  struct wait* wait = claim_wait();
+  wait->kind = kind;
+  wait->pid = getpid();
+  wait->tid = REAL(syscall)(SYS_gettid);
+  wait->order = thread_order;
+  // Whole microseconds, so that a deadline that passed through a float still falls on its physics step.
+  wait->deadline = deadline > NEVER - 1000 ? NEVER : (deadline + 999) / 1000 * 1000;
+  wait->timeout = wait->until = (struct timespec){.tv_sec = FAR_FUTURE_SECONDS};
+  wait->state = WAIT_PENDING;
+  return wait;
+}
+
+struct wait* begin_timed_wait(int64_t deadline) {
+  int64_t now = shared->now;
+  if (deadline <= now) return &already_due;
+  return begin_wait(deadline < now + SHORTEST_WAIT ? now + SHORTEST_WAIT : deadline, WAIT_TIMED);
+}
+
+void end_wait(struct wait* wait) {
+  if (wait != &already_due) wait->state = WAIT_FREE;
+}
+
+// Unlike a sleep, it ends early for no signal, and no thread can be cancelled in it.
+void pause_until(int64_t deadline, enum wait_kind kind) {
+  int saved_errno = errno;
+  struct wait* wait = begin_wait(deadline, kind);
+  while (wait->state != WAIT_DUE) {
+    // A creator may spin until its thread has begun. Then no turn ever comes, so the thread takes one.
+    struct timespec limit = kind == WAIT_START ? (struct timespec){.tv_sec = 2} : wait->timeout;
+    if (REAL(syscall)(SYS_ppoll, NULL, 0, &limit, NULL, 0) == 0) break;
+  }
+  end_wait(wait);
+  errno = saved_errno;
+}

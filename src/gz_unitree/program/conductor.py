@@ -1,0 +1,71 @@
+"""The program's simulated clock. See native/shared_clock.h for how a waiting thread is woken."""
+
+import ctypes
+import functools
+import mmap
+import os
+import tempfile
+import time
+from ctypes import c_int64, c_size_t, c_void_p
+from pathlib import Path
+
+from gz_unitree import native
+from gz_unitree.core.units import SECOND
+
+CLOCK_VARIABLE = "GZ_UNITREE_CLOCK"
+WAIT_TIMED, WAIT_SPIN, WAIT_START = 1, 2, 3
+
+
+@functools.cache
+def conductor_library() -> ctypes.CDLL:
+    library = ctypes.CDLL(str(native.library("conductor")))
+    library.shared_size.restype = c_size_t
+    for name in ("next_deadline", "wake_next", "socket_timeouts", "take_receipt"):
+        getattr(library, name).argtypes = [c_void_p]
+    for name in ("set_date", "set_time", "is_waiting", "settle"):
+        getattr(library, name).argtypes = [c_void_p, c_int64]
+    library.next_deadline.restype = library.wake_next.restype = library.take_receipt.restype = c_int64
+    return library
+
+
+class Conductor:
+    """Times are nanoseconds since the program's start."""
+
+    def __init__(self, scratch: Path) -> None:
+        descriptor, name = tempfile.mkstemp(prefix="clock-", dir=scratch)
+        self.path = Path(name)
+        self.now = 0
+        self._library = library = conductor_library()
+        with open(descriptor, "r+b") as file:  # noqa: PTH123
+            os.posix_fallocate(
+                file.fileno(), 0, library.shared_size()
+            )  # a full disk shows now, not as SIGBUS
+            self._memory = mmap.mmap(file.fileno(), 0)
+        self._shared = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))
+        # A whole second, so that differences of dates round alike in every run.
+        library.set_date(self._shared, int(time.time()) * SECOND)
+
+    def move_to(self, now: int) -> None:
+        self.now = now
+        self._library.set_time(self._shared, now)
+
+    def next_deadline(self) -> int:
+        """NEVER if no thread waits for a time."""
+        deadline: int = self._library.next_deadline(self._shared)
+        return deadline
+
+    def wake_next(self) -> tuple[int, int]:
+        """Wake the first thread that is due. Returns its number and its kind of wait, or zeros."""
+        woken: int = self._library.wake_next(self._shared)
+        return divmod(woken, 4)
+
+    def saw_socket_timeouts(self) -> bool:
+        return bool(self._library.socket_timeouts(self._shared))
+
+    def is_waiting(self, tid: int) -> bool:
+        """Whether the thread waits for a simulated time."""
+        return bool(self._library.is_waiting(self._shared, tid))
+
+    def take_receipts(self) -> set[int]:
+        """The inodes of the pipes and sockets that have delivered data since the last call."""
+        return set(iter(functools.partial(self._library.take_receipt, self._shared), 0))

@@ -1,0 +1,1 @@
+"""What is stored: the trajectory, the report and the result folder."""

@@ -1,0 +1,103 @@
+"""What a program is doing, told from its commands alone as they come."""
+
+from collections import deque
+from typing import Literal
+
+import numpy as np
+
+from gz_unitree.model.description import Robot
+from gz_unitree.model.samples import Floats
+
+Kind = Literal["silent", "limp", "damping", "hold", "ramp", "control"]
+
+SILENCE = 0.5  # s without a command
+_SPACING = 0.018  # s: publishing the same targets more often changes nothing
+_STILL = 0.3  # s with one command
+# A policy's targets turn about all the time, and sharply. A ramp's do so only where it begins.
+_SHARP, _SHARP_TURNS, _SHARP_WINDOW = 0.004, 3, 6  # rad; of so many changes
+_SOFT, _SOFT_TURNS, _SOFT_WINDOW = 5e-5, 4, 2.0  # rad; in so many s
+_STRAIGHT = 0.5  # s on a straight line, after which control has given way to a ramp
+
+
+class PhaseFinder:
+    """A phase shows a little after it has begun, and is then dated back."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.starts: list[tuple[float, Kind]] = [(0.0, "silent")]
+        self._max_torque = np.array([joint.max_torque for joint in robot.joints])
+        self._newest: tuple[float, Floats, Floats] | None = None
+        self._examined_at = self._changed_at = self._straight_since = -1.0
+        self._command = np.empty(0)
+        self._points: deque[Floats] = deque(maxlen=3)  # each with the targets and the measured angles
+        self._bends: deque[tuple[float, bool]] = deque(maxlen=_SHARP_WINDOW)  # when, and if it turned
+        self._turns: deque[float] = deque(maxlen=_SOFT_TURNS)
+
+    @property
+    def kind(self) -> Kind:
+        return self.starts[-1][1]
+
+    def add(self, at: float, command: Floats, measured: Floats) -> None:
+        """`measured` has the joints' angles when the command was sent."""
+        self.pass_time(at)
+        self._newest = (at, command, measured)
+        if at - self._examined_at >= _SPACING:
+            self._examine(*self._newest)
+
+    def pass_time(self, now: float) -> None:
+        if self._newest and now - (last := self._newest[0]) > SILENCE:
+            self._examine(*self._newest)
+            self._begin("silent", last + 0.02)
+            self._newest = None
+
+    def _begin(self, kind: Kind, at: float) -> None:
+        if kind != self.kind:
+            while self.starts and self.starts[-1][0] >= at:
+                self.starts.pop()
+            if not self.starts or self.kind != kind:
+                self.starts.append((at, kind))
+
+    def _examine(self, at: float, command: Floats, measured: Floats) -> None:
+        self._examined_at = at
+        q, dq, tau, kp, kd = command
+        if not (kp.any() or tau.any() or (kd * dq).any()):
+            self._begin("damping" if kd.any() else "limp", at)
+            return
+        if self.kind in ("silent", "limp", "damping"):
+            self._begin("hold", at)
+            self._command, self._changed_at = command, at
+            for history in (self._points, self._bends, self._turns):
+                history.clear()
+        elif np.array_equal(command, self._command):
+            if at - self._changed_at >= _STILL:
+                self._begin("hold", self._changed_at)
+            return
+        elif self.kind == "hold":
+            self._begin("ramp", self._changed_at if at - self._changed_at < _STILL else at)
+        self._command, self._changed_at = command, at
+        # In radians, roughly, so that position, velocity and torque control are told alike.
+        targets = q * (kp != 0) + 0.02 * dq * (kd != 0) + tau / self._max_torque
+        self._points.append(np.array([targets, measured]))
+        if len(self._points) == 3:
+            self._follow_curve(at)
+
+    def _follow_curve(self, at: float) -> None:
+        before, now = np.diff(np.array(self._points), axis=0)
+        bend, measured_bend = now - before
+        # Some ramps start afresh from the measured angles in every cycle, and swing with the limbs.
+        bend -= np.clip(bend, np.minimum(measured_bend, 0), np.maximum(measured_bend, 0))
+        turned = (before[0] * now[0] < 0) * np.abs(bend)
+        if np.abs(bend).max() > _SHARP:
+            self._bends.append((at, turned.max() > _SHARP))
+        elif self._bends:
+            self._bends.popleft()
+        if turned.max() > _SOFT:
+            self._turns.append(at)
+        if np.abs(now[0]).max() < max(1e-3, 200 * np.abs(now[0] - before[0]).max()):
+            self._straight_since = at
+
+        if sum(turn for _, turn in self._bends) >= _SHARP_TURNS:
+            self._begin("control", self._bends[0][0])
+        elif len(self._turns) == _SOFT_TURNS and at - self._turns[0] < _SOFT_WINDOW and at == self._turns[-1]:
+            self._begin("control", self._turns[0])
+        elif self.kind == "control" and at - self._straight_since >= _STRAIGHT:
+            self._begin("ramp", self._straight_since)

@@ -1,0 +1,188 @@
+"""What report.json holds, and what the Python API returns."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import ConfigDict, create_model
+
+from gz_unitree.core.records import Record
+from gz_unitree.scenario.metrics import METRICS
+
+FORMAT = 1
+
+Verdict = Literal["pass", "fail", "error"]
+Setting = int | float | str
+
+
+Renderer = Literal["offscreen", "gazebo-gui"]
+
+
+class Stored(Record):
+    """A part of report.json. A later release may add fields within a format, so unknown ones are skipped."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+if TYPE_CHECKING:
+
+    class Metrics(Stored):
+        def __getattr__(self, name: str) -> float | None: ...
+
+else:
+    Metrics = create_model("Metrics", __base__=Stored, **dict.fromkeys(METRICS, (float | None, None)))
+
+
+class Video(Stored):
+    file: str | None = None  # its name in the run's folder; None if there is no video
+    renderer: Renderer | None = None
+    note: str = ""  # why there is no video, or why another renderer made it
+
+
+class Check(Stored):
+    name: str  # its key in [checks]; `program` is always there
+    passed: bool
+    message: str = ""
+    value: float | None = None
+    limit: float | None = None
+
+
+class Finding(Stored):
+    """One way in which the recorded motion breaks physics."""
+
+    cause: str  # a short fixed name, such as feet_in_floor
+    message: str
+    at: float  # simulated s, the first time
+    seconds: float  # in all
+
+
+class ThreadCompute(Stored):
+    """Real CPU seconds in one cycle of a thread of the program."""
+
+    thread: int  # from 1; 0 is the state callback
+    cycles: int
+    period: float  # simulated s
+    median: float
+    p99: float
+    longest: float
+
+
+class Phase(Stored):
+    """A stretch of simulated seconds in which the program did one thing."""
+
+    kind: str  # silent, limp, damping, hold, ramp or control
+    start: float
+    end: float
+
+
+class RunResult(Stored):
+    """One episode in one engine."""
+
+    engine: str
+    verdict: Verdict
+    reason: str  # one sentence
+    cause: str = "completed"  # how the episode ended: a short fixed name, such as crashed
+    diagnosis: str = ""  # the likeliest cause of a failure: a short fixed name, such as waiting
+    fingerprint: str
+    sim_seconds: float
+    wall_seconds: float
+    metrics: Metrics
+    checks: tuple[Check, ...]
+    audit: tuple[Finding, ...] | None = None  # None where it was not asked for
+    compute: tuple[ThreadCompute, ...] = ()
+    commands: int = 0
+    bad_crc_commands: int = 0
+    phases: tuple[Phase, ...] = ()
+    warnings: tuple[str, ...] = ()  # what to look into before the policy drives a real robot
+    notes: tuple[str, ...] = ()
+    message: str = ""  # all that is known about a fault, of which `reason` is the start
+    log_tail: str = ""
+    engine_version: str = ""
+    isolation: str = ""
+    seed: int = 0
+    conditions: dict[str, Setting] = {}  # noqa: RUF012
+    repeat: str = ""  # the shell command that runs it again
+    folder: str = ""  # relative to the result folder
+    video: Video | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "pass"
+
+    def setting(self, name: str) -> Setting:
+        """The value of a sweep's axis: the seed or a condition."""
+        return self.seed if name == "seed" else self.conditions[name]
+
+
+class Difference(Stored):
+    metric: str
+    values: dict[str, float]  # by engine
+
+
+class Agreement(Stored):
+    """Whether the engines tell the same story."""
+
+    outcomes_agree: bool
+    summary: str
+    differences: tuple[Difference, ...] = ()  # the gait statistics that differ, the most telling first
+
+
+class Rate(Stored):
+    """The share of runs that passed, with its 95% Wilson interval. Broken runs are no part of it."""
+
+    engine: str
+    axis: str | None = None  # None for all of the engine's runs
+    value: Setting | None = None
+    passed: int
+    judged: int
+    low: float
+    high: float
+
+
+class Margin(Stored):
+    """Where, along one condition, the policy stops passing."""
+
+    engine: str
+    condition: str
+    passes_at: float | None  # None if it fails in the scenario's own conditions
+    fails_at: float | None  # None if it passes at the far end
+    complete: bool = True  # False if a run of the search broke
+    runs: tuple[RunResult, ...] = ()
+
+
+class SweepResult(Stored):
+    program: str  # a digest of its code, its model and this release, which the shards of one sweep share
+    engines: tuple[str, ...]
+    axes: dict[str, tuple[Setting, ...]]
+    shard: tuple[int, int] | None = None  # I of N, from 1
+    planned: int  # the runs and the searches for a margin that this result should hold
+    inputs: dict[str, str] = {}  # a digest of each file that the program read  # noqa: RUF012
+    on_wake: bool = False  # true only in stored sweeps that chose state_rate = "on-wake" by a trial
+    fault: str = ""  # what stopped it, such as a full disk
+    rates: tuple[Rate, ...] = ()
+    margins: tuple[Margin, ...] = ()
+
+
+class Report(Stored):
+    """The runs of one command, and one verdict on them all."""
+
+    format: int = FORMAT
+    verdict: Verdict
+    reason: str  # one sentence
+    runs: tuple[RunResult, ...]
+    agreement: Agreement | None = None  # None with fewer than two engines to compare
+    sweep: SweepResult | None = None
+    command: tuple[str, ...]
+    realtime: bool = False
+    scenario: dict[str, Any]  # every key, as in a scenario file
+    scenario_path: str | None = None
+    commit: str | None = None  # of the folder that the command ran in; ends in -dirty with local changes
+    versions: dict[str, str]
+    created: str  # ISO 8601, UTC
+    notes: tuple[str, ...] = ()  # on the report's own files
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "pass"
+
+    @property
+    def exit_status(self) -> int:
+        return {"pass": 0, "fail": 1, "error": 3}[self.verdict]

@@ -1,0 +1,144 @@
+"""The stored record of one episode. Verdicts, reports and videos are made from it alone."""
+
+import hashlib
+import json
+import zipfile
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gz_unitree.core.errors import InputError
+from gz_unitree.core.records import Record
+from gz_unitree.model.world import World
+from gz_unitree.scenario.model import Scenario
+
+FORMAT = 1
+
+Series = NDArray[np.float32]
+Times = NDArray[np.float64]
+
+
+class Ending(Record):
+    """How the episode ended. `fail` blames the program; `error` says nothing about it."""
+
+    verdict: Literal["pass", "fail", "error"] = "pass"
+    cause: str = "completed"  # a short fixed name, such as crashed or never_connected
+    message: str = ""
+    log_tail: str = ""
+
+
+class Line(NamedTuple):
+    """Of the program's output."""
+
+    at: float  # simulated s; 0 for all that came before time zero
+    text: str
+    exception: bool = False
+
+
+class Conduct(Record):
+    """What the program did, besides the commands that reached the motors."""
+
+    printed: tuple[Line, ...] = ()
+    exited_at: float | None = None  # in good order, with no process left
+    awaits_keys: bool = False  # at the end
+    driven_slots: tuple[int, ...] = ()  # with a stiffness or a torque, whether the robot has them or not
+    switched_off_slots: tuple[int, ...] = ()  # those of the robot's that were driven in mode 0
+    other_family: bool = False  # it used one of our topics with the other family's messages
+    stray_topics: tuple[str, ...] = ()  # with the type of a command or a state, that no robot has
+    missing_services: tuple[str, ...] = ()  # those that it called, and the topics that command them
+    missing_topics: tuple[str, ...] = ()  # those that it reads and nobody writes
+    second_state_writer: bool = False
+    read_files: tuple[str, ...] = ()  # in a sweep: its own, that it read or loaded and did not write
+    starvation: float = 0.0  # in real time: the worst share of a second that it waited for a core
+
+
+class Episode(Record):
+    """Everything about a run that is not an array."""
+
+    engine: str
+    engine_version: str
+    scenario: Scenario
+    world: World
+    command: tuple[str, ...]
+    realtime: bool = False
+    isolation: str = ""  # namespace, filter or none
+    ending: Ending = Ending()
+    wall_seconds: float = 0.0  # from time zero to the end
+    commands: int = 0  # all that were received
+    command_rate: float | None = None  # per simulated second, from the first to the last
+    bad_crc_commands: int = 0
+    notes: tuple[str, ...] = ()  # what the user should know, whatever the verdict
+    conduct: Conduct = Conduct()
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """Row i of a sample array is the robot at i physics steps: see `model.samples.Columns` for the frames."""
+
+    episode: Episode
+    base_position: Series
+    base_orientation: Series
+    base_linear_velocity: Series
+    base_angular_velocity: Series
+    q: Series
+    dq: Series
+    tau: Series
+    external_force: Series
+    external_torque: Series
+    foot_force: Series
+    command_time: Times  # when each accepted command was sent; of several in one step, the last
+    command: Series  # (commands, 5, joints): q, dq, tau, kp, kd as the program sent them
+    # (cycles, 3): simulated time, thread, real CPU seconds. Threads count from 1; 0 is the state callback.
+    # It is measured, so it differs between runs and is no part of the fingerprint. Empty in real time.
+    compute: Times
+
+    @cached_property
+    def time(self) -> Times:
+        return np.arange(len(self.q), dtype=np.float64) * self.episode.world.step
+
+    @property
+    def sim_seconds(self) -> float:
+        return round((len(self.q) - 1) * self.episode.world.step, 9)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """SHA-256 of the motion and the commands."""
+        digest = hashlib.sha256()
+        for name in ARRAYS:
+            if name != "compute":
+                array = getattr(self, name)
+                for start in range(0, len(array), 4096):
+                    digest.update(array[start : start + 4096].tobytes())
+        return digest.hexdigest()
+
+    def amended(self, **changes: object) -> "Trajectory":
+        """With other values for some of the episode's fields."""
+        return replace(self, episode=self.episode.model_copy(update=changes))
+
+    def save(self, path: Path) -> None:
+        arrays = {name: getattr(self, name) for name in ARRAYS}
+        episode = np.array(json.dumps(self.episode.model_dump(exclude_none=True)).encode())
+        with path.open("wb") as file:
+            np.savez(file, format=FORMAT, episode=episode, time=self.time, **arrays)
+
+
+ARRAYS = tuple(field.name for field in fields(Trajectory) if field.name != "episode")
+
+
+def load_trajectory(path: str | PathLike[str]) -> Trajectory:
+    """Open a `trajectory.npz`."""
+    try:
+        with np.load(path) as stored:
+            if (found := int(stored["format"])) != FORMAT:
+                raise InputError(
+                    f"{path}: format {found} is newer than this release reads. Upgrade gz-unitree"
+                )
+            episode = Episode.model_validate(json.loads(stored["episode"].item()))
+            return Trajectory(episode, **{name: stored[name] for name in ARRAYS})
+    except (OSError, EOFError, ValueError, TypeError, KeyError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path}: not a readable trajectory: {error}") from error

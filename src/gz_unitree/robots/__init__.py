@@ -1,1 +1,0 @@
-"""Robot descriptions: the built-in tables and the reader of URDF files."""

@@ -1,0 +1,59 @@
+"""From a scenario to the world that the engines simulate."""
+
+from pathlib import Path
+
+import numpy as np
+
+from gz_unitree.model.catalog import load_robot
+from gz_unitree.model.description import Link, Robot
+from gz_unitree.model.kinematics import link_poses
+from gz_unitree.model.merging import inertia_matrix
+from gz_unitree.model.terrain import build_terrain
+from gz_unitree.model.world import GRAVITY, Gantry, World
+from gz_unitree.scenario.conditions import Conditions, parse_terrain
+from gz_unitree.scenario.model import PHYSICS_STEPS, Scenario
+
+GANTRY_FREQUENCY = 20.0  # rad/s, of the whole robot on the gantry's spring
+# A spring k and a damper d, applied explicitly to an inertia m at a step h, are stable while
+# k h^2 / m + 2 d h / m < 4. These shares keep the sum under half of that for the torso link alone,
+# which is all that the gantry moves while the motors are limp.
+STIFFNESS_SHARE = 0.05
+DAMPING_SHARE = 0.8
+
+
+def build_world(scenario: Scenario) -> World:
+    """Raises InputError if the scenario's `model` cannot be used."""
+    nominal = load_robot(scenario.robot, Path(scenario.model) if scenario.model else None)
+    conditions = scenario.conditions
+    links = tuple(_conditioned(link, link.name == nominal.torso, conditions) for link in nominal.links)
+    robot = nominal.replaced(links=links)
+    return World(
+        robot=robot,
+        step=scenario.physics_step,
+        friction=conditions.friction,
+        gantry=_gantry(robot),
+        terrain=build_terrain(*parse_terrain(conditions.terrain), scenario.seed),
+    )
+
+
+def _conditioned(link: Link, is_torso: bool, conditions: Conditions) -> Link:
+    joint = link.joint
+    if joint:
+        joint = joint.model_copy(update={"max_torque": joint.max_torque * conditions.motor_strength})
+    return link.model_copy(update={"joint": joint, "mass": link.mass + is_torso * conditions.payload})
+
+
+def _gantry(robot: Robot) -> Gantry:
+    step = max(PHYSICS_STEPS)  # the same gantry at every step, so that runs compare
+    torso = robot.link(robot.torso)
+    x, y, z = link_poses(robot.links)[torso.name].point(torso.center_of_mass)
+    # Rounded, so that no linear algebra library's last bit reaches the trajectory.
+    least_inertia = float(f"{np.linalg.eigvalsh(inertia_matrix(torso.inertia))[0]:.3g}")
+    return Gantry(
+        anchor=(x, y, z + robot.start_height),
+        lift=robot.mass * GRAVITY,
+        stiffness=min(robot.mass * GANTRY_FREQUENCY**2, STIFFNESS_SHARE * torso.mass / step**2),
+        damping=min(2 * robot.mass * GANTRY_FREQUENCY, DAMPING_SHARE * torso.mass / step),
+        turn_stiffness=STIFFNESS_SHARE * least_inertia / step**2,
+        turn_damping=DAMPING_SHARE * least_inertia / step,
+    )

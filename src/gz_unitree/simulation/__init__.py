@@ -1,0 +1,1 @@
+"""The one stepping core: engine, motors, gantry, sensors, operator and recording."""

@@ -1,0 +1,72 @@
+"""An episode's arrays. They go to disk as they come, so a killed run keeps them."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gz_unitree.model.samples import COMMAND_FIELDS, Columns, Floats, first_sample
+from gz_unitree.results.trajectory import ARRAYS, Episode, Trajectory
+
+_TYPES = {"samples": np.float32, "command": np.float32, "command_time": np.float64, "compute": np.float64}
+
+
+class Recording:
+    def __init__(self, folder: Path) -> None:
+        self.samples: list[Floats] = []  # batches of rows
+        self.compute: list[tuple[float, int, float]] = []
+        self._commands: list[Floats] = []
+        self._command_times: list[float] = []
+        self._last_command_step = -1
+        self._folder = folder
+
+    def add_command(self, step: int, time: float, command: Floats) -> None:
+        """Of several in one step, the last."""
+        if step == self._last_command_step:
+            self._commands[-1], self._command_times[-1] = command, time
+        else:
+            self._commands.append(command)
+            self._command_times.append(time)
+        self._last_command_step = step
+
+    def flush(self, *, final: bool = False) -> None:
+        whole = slice(None if final else -1)  # the newest command may yet be replaced
+        self._append("samples", np.concatenate(self.samples) if self.samples else [])
+        self._append("command", self._commands[whole])
+        self._append("command_time", self._command_times[whole])
+        self._append("compute", self.compute)
+        del self.samples[:], self._commands[whole], self._command_times[whole], self.compute[:]
+
+    def _append(self, name: str, rows: Any) -> None:
+        if len(rows):
+            with (self._folder / name).open("ab") as file:
+                file.write(np.asarray(rows, _TYPES[name]).tobytes())
+
+
+def recorded_trajectory(folder: Path | None, episode: Episode) -> Trajectory:
+    """As much as was written. With no folder, the robot at time zero."""
+    robot = episode.world.robot
+    columns = Columns(robot)
+
+    def rows(name: str, *shape: int) -> NDArray[Any]:
+        values = np.empty(0, _TYPES[name])
+        if folder:
+            with contextlib.suppress(FileNotFoundError):
+                values = np.fromfile(folder / name, _TYPES[name])
+        size = int(np.prod(shape))
+        return values[: len(values) // size * size].reshape(-1, *shape)
+
+    samples = rows("samples", columns.width)
+    if not len(samples):
+        samples = first_sample(robot).astype(np.float32)[None]
+    commands, times = rows("command", len(COMMAND_FIELDS), len(robot.joints)), rows("command_time")
+    count = min(len(commands), len(times))
+    return Trajectory(
+        episode,
+        command=commands[:count],
+        command_time=times[:count],
+        compute=rows("compute", 3),
+        **{name: samples[:, getattr(columns, name)] for name in ARRAYS if hasattr(columns, name)},
+    )

@@ -1,0 +1,1 @@
+"""Child processes, temporary files and network confinement."""

@@ -1,1 +1,0 @@
-"""What an engine simulates: a robot, its gantry and the ground."""

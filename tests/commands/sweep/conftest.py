@@ -1,0 +1,52 @@
+"""A sweep whose episodes come straight from the engine, for testing what surrounds them."""
+
+import threading
+
+import pytest
+from evaluate.simulated import holding, simulate, with_episode
+
+from gz_unitree.commands.plan import Plan
+from gz_unitree.commands.sweep import runner, workers
+from gz_unitree.commands.sweep.campaign import Listener
+from gz_unitree.commands.sweep.runner import run_sweep
+from gz_unitree.scenario.reader import load_scenario
+
+# The Go2 stands under 10 kg and sinks under 200 kg.
+SCENARIO = 'robot = "go2"\nduration = 0.5\nevents = [{at = 0.04, gantry = "release"}]\n'
+
+
+class Bench:
+    def __init__(self, folder):
+        self.folder, self.out = folder, folder / "out"
+        self.requests, self.said = [], []
+        self.stiffness = lambda request: 60.0
+        self.amend = lambda request: {}
+        (folder / "policy.py").write_text("first version")
+
+    def episode(self, request, out, cancel=None):
+        self.requests.append(request)
+        trajectory = simulate(request.scenario, holding(kp=self.stiffness(request)))
+        trajectory = with_episode(trajectory, engine=request.engine, **self.amend(request))
+        trajectory.save(out / "trajectory.npz")
+        (out / "policy.log").write_text("")
+        return trajectory
+
+    def sweep(
+        self, table, *, stop_after=None, out=None, engines=("mujoco",), command=("policy.py",), **options
+    ):
+        path, cancel = self.folder / "sweep.toml", threading.Event()
+        if not path.exists() or path.read_text() != SCENARIO + table:
+            path.write_text(SCENARIO + table)
+        self.requests.clear()
+        listener = Listener(self.said.append, lambda _, finished: finished == stop_after and cancel.set())
+        plan = Plan(load_scenario(path), path, engines, command, self.folder)
+        options = {"jobs": 1, "video": False, **options}
+        return run_sweep(plan, out or self.out, listener=listener, cancel=cancel, **options)
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    bench = Bench(tmp_path)
+    monkeypatch.setattr(workers, "run_episode", bench.episode)
+    monkeypatch.setattr(runner, "engine_version", str)
+    return bench

@@ -1,0 +1,60 @@
+"""The commands' and the operator's way to the engine, on real MuJoCo."""
+
+import numpy as np
+import pytest
+
+from gz_unitree.engines.registry import open_engine
+from gz_unitree.evaluate.judge import judge
+from gz_unitree.results.trajectory import Episode
+from gz_unitree.scenario.reader import scenario_from
+from gz_unitree.scenario.world import build_world
+from gz_unitree.simulation.core import Simulation
+from gz_unitree.simulation.operator import ScriptedOperator
+from gz_unitree.simulation.recording import Recording, recorded_trajectory
+
+MS = 1_000_000
+TAU, KP, KD = 2, 3, 4
+
+
+def played(folder, commands, stride=10 * MS, **keys):
+    """`commands` maps a time to a (row, value) for every joint."""
+    scenario = scenario_from({"duration": 0.5, **keys}, source="test")
+    world, recording = build_world(scenario), Recording(folder)
+    simulation = Simulation(
+        scenario, world, open_engine("mujoco", world, folder), ScriptedOperator(scenario, world), recording
+    )
+    for now in sorted({*commands, *range(0, simulation.end + 1, stride)}):
+        simulation.advance_to(now)
+        if now in commands:
+            command = np.zeros((5, 27))
+            command[commands[now][0]] = commands[now][1]
+            simulation.accept(command)
+        recording.flush()
+    recording.flush(final=True)
+    episode = Episode(engine="mujoco", engine_version="", scenario=scenario, world=world, command=())
+    return recorded_trajectory(folder, episode)
+
+
+def test_latency_and_strength_act_on_the_motor_but_not_on_the_record(tmp_path):
+    trajectory = played(tmp_path, {100 * MS: (TAU, 2)}, conditions={"latency": 0.014, "motor_strength": 0.5})
+    assert trajectory.tau[57:59, 0].tolist() == [0, 1]  # row 58 ends the step that began at 114 ms
+    assert (trajectory.command_time.tolist(), trajectory.command[0, TAU, 0]) == ([0.1], 2)
+
+
+def test_of_two_commands_in_one_step_the_last_counts(tmp_path):
+    trajectory = played(tmp_path, {100 * MS: (TAU, 2), 101 * MS: (TAU, 3)})
+    assert (trajectory.tau[51, 0], trajectory.command_time.tolist()) == (3, [0.101])
+
+
+def test_events_fall_on_their_steps_however_time_is_cut_up(tmp_path):
+    events = [{"at": 0.05, "gantry": "release"}, {"at": 0.106, "push": [40, 0, 0], "for": 0.01}]
+    (tmp_path / "fine").mkdir()
+    coarse = played(tmp_path, {0: (KP, 50)}, 250 * MS, events=events)
+    assert np.flatnonzero(coarse.external_force[26:, 0]).tolist() == [28, 29, 30, 31, 32]
+    assert coarse.fingerprint == played(tmp_path / "fine", {0: (KP, 50)}, 2 * MS, events=events).fingerprint
+
+
+@pytest.mark.parametrize(("damping", "chatters"), [(2, False), (200, True)])
+def test_gains_too_high_for_the_step_are_named(tmp_path, damping, chatters):
+    warnings = judge(played(tmp_path, {0: (KD, damping)})).warnings
+    assert any("flipping at every physics step" in text for text in warnings) == chatters
