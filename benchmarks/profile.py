@@ -10,6 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from support.places import WALK
 
@@ -79,7 +80,7 @@ def main(engine: str) -> None:
             interfaces=(),
             log=f"{folder}/policy.log",
         )
-        play(job.model_dump(exclude_none=True), Path(folder), statuses.append, "namespace")
+        play(job.model_dump(exclude_none=True), Path(folder), mock.Mock(send=statuses.append), "namespace")
     status = Status.model_validate(statuses[-1])
     if not status.ending or status.ending.verdict != "pass":
         sys.exit(f"The episode did not reach its end: {status.ending}")

@@ -11,7 +11,9 @@ def init(
         list[str] | None,
         typer.Argument(metavar="-- COMMAND...", help="Your deploy program and its arguments."),
     ] = None,
-    robot: Annotated[str, typer.Option(metavar="NAME", help="The robot that it drives.")] = "h1_2",
+    robot: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The robot that it drives. Default: found out.")
+    ] = None,
     repository: Annotated[
         str | None,
         typer.Option(
@@ -20,9 +22,19 @@ def init(
             help="Where gz-unitree's action and image are on GitHub. Default: where it was installed from.",
         ),
     ] = None,
+    no_trial: Annotated[
+        bool, typer.Option("--no-trial", help="Write a template at once, and run nothing.")
+    ] = False,
 ) -> None:
-    """Write a scenario and a GitHub workflow into a policy repository. Nothing is overwritten."""
+    """Try the program, and write a scenario that fits it and a GitHub workflow. Nothing is overwritten."""
+    from gz_unitree.cli.terminal import Terminal, cancel_on_signals
     from gz_unitree.commands.init.files import write_starter
+    from gz_unitree.commands.init.learn import Lesson, learn
 
-    for line in write_starter(Path.cwd(), robot, command or [], repository):
-        typer.echo(line)
+    def tried(chosen: str | None) -> Lesson:
+        with cancel_on_signals() as cancel, terminal:
+            return learn(command or [], Path.cwd(), chosen, terminal.step, cancel)
+
+    terminal = Terminal()
+    for line in write_starter(Path.cwd(), robot, command or [], repository, None if no_trial else tried):
+        terminal.say(line)

@@ -79,6 +79,12 @@ class Terminal(Observer):
             with contextlib.suppress(OSError):  # nobody is reading, but the report is still wanted
                 print(text, flush=True)
 
+    def step(self, text: str) -> None:
+        """Of work whose length is not known: a line, and in a terminal a bar that shows it is alive."""
+        self.say(text)
+        if self._interactive and not self._bar.task_ids:
+            self._bar.add_task("", total=None)
+
     def progress(self, task: str, fraction: float) -> None:
         is_new, self._task = task != self._task, task
         if self._interactive:

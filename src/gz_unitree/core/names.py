@@ -17,15 +17,19 @@ def find(name: str, choices: Iterable[str]) -> str | None:
     return next((choice for choice in choices if _folded(choice) == _folded(name)), None)
 
 
+def meant(name: str, choices: Iterable[str]) -> str | None:
+    """The choice that `name` spells with other separators, or that other gamepads call so."""
+    spelled = _GAMEPAD.get(_folded(name), _folded(name)).replace("_", "")
+    return next((choice for choice in choices if _folded(choice).replace("_", "") == spelled), None)
+
+
 def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     """The sentence for a name that is none of the choices."""
     by_folded = {_folded(choice): choice for choice in choices}
-    if kind == "robot" or len(name) < 3 or _folded(name) in _GAMEPAD:  # another letter makes another thing
-        spelled = _GAMEPAD.get(_folded(name), _folded(name)).replace("_", "")
-        close = [choice for choice in by_folded if choice.replace("_", "") == spelled]
-    else:
-        close = difflib.get_close_matches(_folded(name), by_folded, n=1)
-    suggestion = f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+    guess = meant(name, by_folded.values())
+    if not guess and kind != "robot" and len(name) > 2:  # among those, another letter makes another thing
+        guess = next(map(by_folded.get, difflib.get_close_matches(_folded(name), by_folded, n=1)), None)
+    suggestion = f" Did you mean {guess!r}?" if guess else ""
     return f"unknown {kind} {name!r}.{suggestion} Valid choices: {', '.join(by_folded.values())}"
 
 

@@ -20,7 +20,7 @@ def verified(first: Trajectory, second: Trajectory) -> Trajectory:
     elif first.fingerprint == second.fingerprint:
         return first.amended(notes=(*episode.notes, "Verified: a second run gave the same fingerprint."))
     else:
-        commands_at, what = _first_other_command(first, second)
+        commands_at, what = first_other_command(first, second)
         row = _first_other_row(first.q, second.q)
         motion_at = np.inf if row is None else row * episode.world.step
         if motion_at < commands_at:
@@ -43,7 +43,7 @@ def _first_other_row(one: NDArray[Any], other: NDArray[Any]) -> int | None:
     return int(differs.argmax()) if differs.any() else None
 
 
-def _first_other_command(first: Trajectory, second: Trajectory) -> tuple[float, str]:
+def first_other_command(first: Trajectory, second: Trajectory) -> tuple[float, str]:
     times, other_times = first.command_time, second.command_time
     timed, valued = _first_other_row(times, other_times), _first_other_row(first.command, second.command)
     if valued is not None and (timed is None or valued < timed):

@@ -1,6 +1,6 @@
 """What the supervisor hands to an episode's process, and what comes back."""
 
-from gz_unitree.core.records import Record
+from gz_unitree.core.records import ORIGIN, UNROTATED, Quaternion, Record, Vector
 from gz_unitree.model.world import World
 from gz_unitree.results.trajectory import Conduct, Ending
 from gz_unitree.scenario.model import Scenario
@@ -14,6 +14,7 @@ class Request(Record):
     realtime: bool = False
     environment: dict[str, str] | None = None  # the user's, where it is not this process's
     list_files: bool = False  # find out which files the program reads
+    directed: bool = False  # the supervisor adds events as it goes
     allow_network: bool = False  # run unconfined if the system offers no way to confine
 
 
@@ -23,6 +24,19 @@ class Job(Record):
     environment: dict[str, str]  # the user's
     interfaces: tuple[str, ...]
     log: str
+
+
+class Glimpse(Record):
+    """What the supervisor of a directed episode is shown at each pause."""
+
+    phases: tuple[tuple[float, str], ...]  # when each began, and its kind
+    command: tuple[tuple[float, ...], ...]  # the last one
+    position: Vector = ORIGIN
+    orientation: Quaternion = UNROTATED
+    mode_machine: int = 0  # as the program sends it
+    single_keys: bool = False  # its terminal passes keys on without Enter
+    from_callback: bool = False  # it commands from its state callback
+    subscribed: bool = False
 
 
 class Status(Record):
@@ -35,5 +49,7 @@ class Status(Record):
     command_rate: float | None = None
     bad_crc_commands: int = 0
     notes: tuple[str, ...] = ()
-    conduct: Conduct = Conduct()  # in the last one only
+    conduct: Conduct = Conduct()  # in the last one, and with a glimpse
+    event_times: tuple[float | None, ...] = ()
+    glimpse: Glimpse | None = None
     ending: Ending | None = None

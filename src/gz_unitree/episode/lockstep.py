@@ -41,7 +41,6 @@ class Lockstep:
         self._zero: int | None = None  # on the conductor's clock
         self._began = self._last_busy = time.monotonic()
         self._hung_at = self._began + session.scenario.connect_timeout
-        self._commands_from_callback = False
 
     def run(self) -> None:
         """Raises Stop if the episode ends badly."""
@@ -60,10 +59,11 @@ class Lockstep:
                 published_step = simulation.moment.step
                 session.bridge.publish(simulation, self._let_callbacks_run)
                 state_due = session.bridge.state_due
+            if session.operate_devices():
+                self._come_to_rest()
             self._wake_due_threads()
             self._feeds.count_deliveries()
-            session.log.read_on(session.now / SECOND)
-            self._check_program()
+            self._observe()
             session.save_and_report()
             if session.now >= inspection_due:
                 inspection_due += _INSPECTION_PERIOD
@@ -73,9 +73,9 @@ class Lockstep:
             deadline = conductor.next_deadline()
             if self._on_wake and (deadline != NEVER or session.program_gone):
                 state_due = published_step * simulation.step_length + _LONGEST_STATE_GAP
-            next_wake = min(deadline - zero, simulation.end)
+            next_wake = min(deadline - zero, simulation.end, session.next_instant())
             now = min(next_wake, state_due)
-            on_timers = session.bridge.decoder.received and not self._commands_from_callback
+            on_timers = session.bridge.decoder.received and not session.commands_from_callback
             simulation.advance_to(now, quiet_until=next_wake if on_timers else now)
             self._check_nothing_moved()
             conductor.move_to(zero + now)
@@ -92,9 +92,11 @@ class Lockstep:
         while True:
             self._come_to_rest()
             self._wake_due_threads()
-            session.log.read_on(0.0)
             if session.bridge.connected:
                 return
+            session.observe()
+            if session.operate_devices():
+                continue
             session.save_and_report()
             if not session.bridge.expects_program:
                 hopeless_since = conductor.now if hopeless_since is None else hopeless_since
@@ -122,7 +124,7 @@ class Lockstep:
 
     def _let_callbacks_run(self) -> None:
         used = self._watch.program_cpu
-        self._commands_from_callback |= self._come_to_rest()
+        self._session.commands_from_callback |= self._come_to_rest()
         self._record_cycle(_CALLBACK, used)
 
     def _wake_due_threads(self) -> None:
@@ -149,6 +151,9 @@ class Lockstep:
         while True:
             if not watch.settle():
                 self._last_busy = time.monotonic() if watch.was_busy else self._last_busy
+                session.program.keyboard.drain()
+                session.save_and_report()
+            elif session.program.keyboard.drain():
                 session.save_and_report()
             else:
                 received = session.receive()
@@ -167,9 +172,9 @@ class Lockstep:
             if time.monotonic() > self._hung_at:
                 raise self._hang()
 
-    def _check_program(self) -> None:
+    def _observe(self) -> None:
         try:
-            self._session.check_program()
+            self._session.observe()
         except Stop:
             # Its patience ran on our clock, and the answer's way on the real one.
             if self._feeds.feeds and _TIMED_OUT.search(self._session.log.last_line):
@@ -218,7 +223,7 @@ class Lockstep:
 
     def _conclude(self) -> None:
         session, conductor = self._session, self._conductor
-        if self._commands_from_callback and self._on_wake:
+        if session.commands_from_callback and self._on_wake:
             session.notes.append(
                 "The program sends commands from its state callback, "
                 'so state_rate = "on-wake" changes its pace.'

@@ -20,6 +20,8 @@ from gz_unitree.episode.session import Session
 from gz_unitree.program.conductor import Conductor
 from gz_unitree.program.environment import program_environment
 from gz_unitree.program.files import OPENED_VARIABLE, read_files
+from gz_unitree.program.gamepad import Gamepad
+from gz_unitree.program.keyboard import Keyboard
 from gz_unitree.program.log import ProgramLog
 from gz_unitree.program.process import Program
 from gz_unitree.protocol.bridge import Bridge
@@ -29,13 +31,15 @@ from gz_unitree.simulation.look_ahead import LookAhead
 from gz_unitree.simulation.operator import ScriptedOperator
 from gz_unitree.simulation.recording import Recording
 from gz_unitree.system.logs import log_tail
+from gz_unitree.system.supervisor import Channel
 
 _MISSING_INTERFACE = re.compile(r"([\w.-]{1,15}): does not match an available interface", re.ASCII)
 
 
-def play(job: Any, scratch: Path, send: Callable[[Any], None], isolation: str) -> None:
-    def tell(status: Status) -> None:
-        send(status.model_dump(exclude_defaults=True) | {"isolation": isolation})
+def play(job: Any, scratch: Path, channel: Channel, isolation: str) -> None:
+    def tell(status: Status) -> Any:
+        channel.send(status.model_dump(exclude_defaults=True) | {"isolation": isolation})
+        return status.glimpse and channel.read()
 
     episode = _Episode(Job.model_validate(job), scratch, tell)
     with ExitStack() as clean_up:
@@ -61,7 +65,7 @@ def _ending_of(action: Callable[[], None]) -> Ending:
 
 
 class _Episode:
-    def __init__(self, job: Job, scratch: Path, tell: Callable[[Status], None]) -> None:
+    def __init__(self, job: Job, scratch: Path, tell: Callable[[Status], Any]) -> None:
         self.job = job
         self.recording = Recording(scratch)
         self.session: Session | None = None
@@ -113,16 +117,21 @@ class _Episode:
         self, simulation: Simulation, bridge: Bridge, interfaces: tuple[str, ...], clean_up: ExitStack
     ) -> None:
         request = self.job.request
-        conductor = None if request.realtime else Conductor(self._scratch)
+        conductor = None if request.realtime else Conductor(self._scratch, request.scenario.date)
         environment = program_environment(
             self.job.environment, interfaces, conductor.path if conductor else None
         )
         if request.list_files:
             self._opened.touch()
             environment[OPENED_VARIABLE] = str(self._opened)
-        log = ProgramLog(Path(self.job.log))
-        program = Program(request.command, request.folder, environment, request.scenario.stdin, log)
-        self.session = Session(request.scenario, bridge, simulation, self.recording, program, self._tell)
+        scenario, log = request.scenario, ProgramLog(Path(self.job.log))
+        gamepad = Gamepad(self._scratch, plugged_in=bool(scenario.gamepad))
+        keyboard = Keyboard(log, terminal=request.directed or any(event.type for event in scenario.events))
+        keyboard.type(scenario.stdin)
+        environment = gamepad.variables | environment | keyboard.variables
+        program = Program(request.command, request.folder, environment, log, keyboard)
+        simulation.operator = operator = ScriptedOperator(scenario, self.job.world)
+        self.session = Session(request, bridge, simulation, operator, program, gamepad, self._tell)
         pace = Lockstep(self.session, conductor) if conductor else RealTime(self.session)
         clean_up.callback(program.end, pace.let_run)
         pace.run()

@@ -55,7 +55,7 @@ class RealTime:
             session.save_and_report()
             session.follow_domains()
             session.receive()
-            session.log.read_on(0.0)
+            self._attend()
             session.check_still_coming(time.monotonic() - began)
         session.begin()
         for lost in by_the_wall_clock(simulation, session.bridge, MOST_LAG, time.sleep, session.receive):
@@ -68,12 +68,16 @@ class RealTime:
                     f"{session.when()}, so the program ran too fast for it.\n"
                     "Free some cores, or leave out --realtime.",
                 )
-            session.log.read_on(session.now / SECOND)
-            session.check_program()
+            self._attend()
             session.save_and_report()
             if session.now % _STARVATION_PERIOD == 0:
                 self._measure_starvation()
         session.conclude()
+
+    def _attend(self) -> None:
+        self._session.program.keyboard.drain()
+        self._session.observe()
+        self._session.operate_devices()
 
     def _measure_starvation(self) -> None:
         session, queued = self._session, self._queued

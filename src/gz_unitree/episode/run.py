@@ -2,7 +2,7 @@
 
 import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from gz_unitree.core.errors import RunError
@@ -11,7 +11,9 @@ from gz_unitree.episode.endings import broke
 from gz_unitree.episode.job import Job, Request, Status
 from gz_unitree.program.environment import likely_interfaces, users_environment
 from gz_unitree.results.folder import LOG_FILE, TRAJECTORY_FILE
+from gz_unitree.results.phases import phases_of
 from gz_unitree.results.trajectory import Episode, Trajectory
+from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.world import build_world
 from gz_unitree.simulation.recording import recorded_trajectory
 from gz_unitree.system.logs import log_tail
@@ -19,6 +21,8 @@ from gz_unitree.system.supervisor import Cancelled, Supervisor, WorkerFault
 
 SILENCE_LIMIT = 180.0  # wall-clock s. The engines have shorter deadlines of their own
 _WIND_DOWN = 10.0  # wall-clock s for the program and the engine to end by themselves
+
+Direct = Callable[[Sequence[Event], float], Status]
 
 
 def run_episode(
@@ -31,14 +35,64 @@ def run_episode(
 
     `progress` takes simulated seconds. Several threads may call this at once.
     """
+    trajectory = _played(request, out, progress, cancel or threading.Event())
+    if (
+        request.scenario.gamepad is None
+        and trajectory.episode.conduct.sought_device
+        and _never_began(trajectory)
+    ):
+        scenario = request.scenario.model_copy(update={"gamepad": True})
+        trajectory = run_episode(request.model_copy(update={"scenario": scenario}), out, progress, cancel)
+        note = "The program did not start without a gamepad, so it ran again with one (gamepad = true)."
+        trajectory = trajectory.amended(notes=(*trajectory.episode.notes, note))
+    return saved(trajectory, out)
+
+
+@contextlib.contextmanager
+def directed_episode(request: Request, cancel: threading.Event) -> Iterator[Direct]:
+    """Yields a function that adds events, lets so many simulated seconds pass, and returns the status.
+
+    Its first call only waits for time zero. A status has a glimpse or, from the episode's end on, an ending.
+    """
+    with Supervisor() as worker:
+        job = _job(request.model_copy(update={"directed": True}), worker.scratch)
+        worker.begin("gz_unitree.episode.worker", job.model_dump(exclude_none=True))
+        status = Status()
+
+        def direct(events: Sequence[Event], seconds: float) -> Status:
+            nonlocal status
+            if status.glimpse:
+                dumped = [event.model_dump(exclude_none=True) for event in events]
+                with contextlib.suppress(ConnectionError):
+                    worker.channel.send({"events": dumped, "seconds": seconds})
+            status = status if status.ending else _follow(worker, job, None, cancel)
+            return status
+
+        yield direct
+
+
+def _never_began(trajectory: Trajectory) -> bool:
+    """The program failed, or never sent anything but one pose."""
+    if trajectory.episode.ending.verdict != "pass":
+        return trajectory.episode.ending.verdict == "fail"
+    return all(phase.kind != "control" for phase in phases_of(trajectory))
+
+
+def _job(request: Request, out: Path) -> Job:
     environment = request.environment or users_environment()
-    job = Job(
+    return Job(
         request=request,
         world=build_world(request.scenario),
         environment=environment,
         interfaces=tuple(likely_interfaces(request.command, environment)),
         log=str((out / LOG_FILE).absolute()),
     )
+
+
+def _played(
+    request: Request, out: Path, progress: Callable[[float], None] | None, cancel: threading.Event
+) -> Trajectory:
+    job = _job(request, out)
     status, scratch = Status(), None
     with contextlib.ExitStack() as clean_up:
         try:
@@ -46,20 +100,19 @@ def run_episode(
             Path(job.log).write_bytes(b"")
             worker = clean_up.enter_context(Supervisor())
             worker.begin("gz_unitree.episode.worker", job.model_dump(exclude_none=True))
-            status, scratch = _follow(worker, job, progress, cancel or threading.Event()), worker.scratch
+            status, scratch = _follow(worker, job, progress, cancel), worker.scratch
         except (OSError, RunError) as error:
             status = Status(ending=broke("system_error", f"The run could not start: {error}.").ending)
         episode = Episode(
             engine=request.engine,
             engine_version=engine_version(request.engine),
-            scenario=request.scenario,
+            scenario=request.scenario.with_times(status.event_times),
             world=job.world,
             command=request.command,
             realtime=request.realtime,
-            **status.model_dump(exclude={"sim_seconds"}),
+            **status.model_dump(exclude={"sim_seconds", "event_times", "glimpse"}),
         )
-        trajectory = recorded_trajectory(scratch, episode)
-    return saved(trajectory, out)
+        return recorded_trajectory(scratch, episode)
 
 
 def saved(trajectory: Trajectory, out: Path) -> Trajectory:
@@ -77,11 +130,13 @@ def saved(trajectory: Trajectory, out: Path) -> Trajectory:
 def _follow(
     worker: Supervisor, job: Job, progress: Callable[[float], None] | None, cancel: threading.Event
 ) -> Status:
-    """The last status, which has an ending."""
+    """The next status that has a glimpse or an ending."""
     status = Status()
     try:
         while status.ending is None:
             status = Status.model_validate(worker.receive(SILENCE_LIMIT, cancel))
+            if status.glimpse:
+                return status
             if progress:
                 progress(status.sim_seconds)
         worker.wait(_WIND_DOWN)

@@ -3,20 +3,22 @@
 import os
 import time
 from collections.abc import Callable
+from typing import Any
 
 from gz_unitree.core.prose import quoted
-from gz_unitree.core.units import SECOND
+from gz_unitree.core.units import NEVER, SECOND
 from gz_unitree.episode.endings import Stop, broke, failed
-from gz_unitree.episode.job import Status
+from gz_unitree.episode.job import Glimpse, Request, Status
 from gz_unitree.program import tasks
+from gz_unitree.program.gamepad import Gamepad
 from gz_unitree.program.process import Program
 from gz_unitree.protocol.bridge import COMMAND_TOPIC, Bridge, Received
 from gz_unitree.protocol.commands import InvalidCommandError
 from gz_unitree.protocol.participant import READER_DEPTH, domains_of
 from gz_unitree.results.trajectory import Conduct
-from gz_unitree.scenario.model import Scenario
+from gz_unitree.scenario.events import Event
 from gz_unitree.simulation.core import Simulation
-from gz_unitree.simulation.recording import Recording
+from gz_unitree.simulation.operator import ScriptedOperator
 from gz_unitree.system.confine import ADDRESS_VARIABLE, MOVED_DOMAINS
 from gz_unitree.system.processes import describe_exit
 
@@ -28,15 +30,25 @@ _NOT_STARTED = {126: "a command could not be executed", 127: "a command or a lib
 class Session:
     def __init__(
         self,
-        scenario: Scenario,
+        request: Request,
         bridge: Bridge,
         simulation: Simulation,
-        recording: Recording,
+        operator: ScriptedOperator,
         program: Program,
-        tell: Callable[[Status], None],
+        gamepad: Gamepad,
+        tell: Callable[[Status], Any],
     ) -> None:
-        self.scenario, self.bridge, self.simulation, self.recording = scenario, bridge, simulation, recording
-        self.program, self.log = program, program.log
+        """`tell` returns the supervisor's answer to a glimpse."""
+        assert simulation.recording
+        self.scenario, self.bridge, self.simulation = request.scenario, bridge, simulation
+        self.program, self.log, self.recording = program, program.log, simulation.recording
+        self._operator, self._gamepad = operator, gamepad
+        self._pause_at = 0 if request.directed else NEVER
+        operator.watches_commands |= request.directed
+        self._has_devices = (
+            gamepad.is_plugged_in or request.directed or any(e.type for e in self.scenario.events)
+        )
+        self.commands_from_callback = False
         self.notes: list[str] = []
         self.last_command_at = 0
         self.program_gone = False  # it exited in good order, and left no process
@@ -50,6 +62,7 @@ class Session:
 
     def begin(self) -> None:
         """Time zero."""
+        self._operator.see_output(-1, self.log.read_on(0.0))
         self.bridge.leave_empty_domains()
         self._started = time.perf_counter()
 
@@ -69,7 +82,9 @@ class Session:
             self.last_command_at = self.now
             if self._first_command_at is None:
                 self._first_command_at = self.now
-            if self.bridge.decoder.in_ab_mode and not self.simulation.inputs.loads.gantry:
+            if self.bridge.decoder.in_ab_mode and not (
+                self.simulation.inputs.loads.gantry or self.simulation.inputs.hoist
+            ):
                 raise broke(
                     "not_simulated",
                     f"The program drove the free-standing robot in AB mode {self.when()}, which is not "
@@ -77,12 +92,55 @@ class Session:
                 )
         return received
 
+    def operate_devices(self) -> bool:
+        """Type what is due, and move the gamepad. Returns whether that may have woken the program."""
+        if not self._has_devices or (self._started is None and not self.program.awaits_keys()):
+            return False
+        if keys := self._operator.take_keys(self.simulation.moment.step):
+            self.program.keyboard.type(keys)
+        return self._gamepad.show(self.simulation.moment.remote, self.now / SECOND) or bool(keys)
+
+    def observe(self) -> None:
+        """Once the program is at rest: let the operator read its output, and the supervisor direct."""
+        step = -1 if self._started is None else self.simulation.moment.step
+        self._operator.see_output(step, self.log.read_on(self.now / SECOND))
+        self.check_program()
+        if step >= 0 and self.now >= self._pause_at:
+            answer = self._tell(self.last_status().model_copy(update={"glimpse": self._glimpse()}))
+            self._operator.add(map(Event.model_validate, answer["events"]))
+            self._pause_at = self.now + round(answer["seconds"] * SECOND)
+
+    def next_instant(self) -> int:
+        """The next time at which the operator has something for the program besides its state."""
+        if not self._has_devices:
+            return NEVER
+        return min(
+            self._pause_at,
+            self._operator.next_action(self.simulation.moment.step) * self.simulation.step_length,
+        )
+
+    def _glimpse(self) -> Glimpse:
+        self._operator.phases.pass_time(self.now / SECOND)
+        sample = self.simulation.moment.sample.tolist()
+        return Glimpse(
+            phases=tuple(self._operator.phases.starts),
+            command=self.bridge.decoder.last.tolist(),
+            position=sample[:3],
+            orientation=sample[3:7],
+            mode_machine=int(self.bridge.decoder.message.bytes[1]),
+            single_keys=self.program.keyboard.takes_single_keys,
+            from_callback=self.commands_from_callback,
+            subscribed=self.bridge.has_subscriber,
+        )
+
     def check_program(self) -> None:
         """Raises Stop if it has crashed."""
         status = self.program.status()
         if status is None:
             return
         if status not in self.scenario.exit_codes:
+            while self.program.keyboard.drain():
+                self.log.limit_size()
             self.log.read_on(self.now / SECOND)
             raise failed("crashed", self._crash(status))
         if self._exited_at is None and not self.program.processes():
@@ -181,12 +239,14 @@ class Session:
             notes=tuple(notes),
         )
 
-    def last_status(self, read_files: tuple[str, ...]) -> Status:
+    def last_status(self, read_files: tuple[str, ...] = ()) -> Status:
+        self.program.keyboard.drain()
         self.log.read_on(self.now / SECOND)
         conduct = Conduct(
             printed=self.log.lines,
             exited_at=self._exited_at,
             awaits_keys=self.program.awaits_keys(),
+            sought_device=self._gamepad.sought,
             driven_slots=self.bridge.decoder.driven_slots,
             switched_off_slots=self.bridge.decoder.switched_off_slots,
             other_family=self.bridge.other_family,
@@ -197,4 +257,6 @@ class Session:
             read_files=read_files,
             starvation=self.starvation,
         )
-        return self.status().model_copy(update={"conduct": conduct})
+        return self.status().model_copy(
+            update={"conduct": conduct, "event_times": self._operator.event_times}
+        )

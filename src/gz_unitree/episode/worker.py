@@ -18,5 +18,5 @@ if __name__ == "__main__":
         adopt_orphans()
         from gz_unitree.episode.play import play  # only now: NumPy may start threads
 
-        play(job, scratch, channel.send, isolation)
+        play(job, scratch, channel, isolation)
     os._exit(0)  # leaving DDS in good order takes time and serves nobody

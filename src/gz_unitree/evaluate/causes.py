@@ -11,23 +11,16 @@ from gz_unitree.evaluate.checks import fall_text
 from gz_unitree.evaluate.falls import fall_cause
 from gz_unitree.evaluate.measured_run import MeasuredRun
 from gz_unitree.evaluate.warnings import IGNORED_SPEED, asked_seconds
-from gz_unitree.model.catalog import load_robot, robot_names
+from gz_unitree.model.catalog import load_robot, robot_names, robots_with_slots
+from gz_unitree.results.phases import DOING, PROMPT
 from gz_unitree.results.trajectory import Ending
-from gz_unitree.scenario.events import PRESS_SECONDS, Event
+from gz_unitree.scenario.events import Event
 
 _MOTION_CHECKS = {"upright", "min_distance", "min_progress", "max_velocity_error", "max_yaw_rate_error"}
 _NEVER_BEGAN = ("never_connected", "no_commands")
-_PROMPT = re.compile(r"press|button|\bkey|\benter to|signal|remote", re.IGNORECASE)
 _TIMED_OUT = re.compile(r"timed? ?out|\b3203\b|not (yet )?(received|ready|available)", re.IGNORECASE)
 _REACTION = 0.3  # s from the end of a press to its effect
 _STARVED = 0.2  # of a second
-_DOING = {
-    "silent": "sending nothing",
-    "limp": "sending zero gains",
-    "damping": "only damping",
-    "hold": "holding a pose",
-    "ramp": "moving to a pose",
-}
 
 
 class Diagnosis(NamedTuple):
@@ -57,13 +50,13 @@ def our_limit(run: MeasuredRun) -> Ending | None:
     says_so = bool((names | hands) & _words(last))
     if ending.cause == "crashed" and not (says_so or _TIMED_OUT.search(last)):
         return None
-    if conduct.missing_services and not conduct.driven_slots and not _PROMPT.search(last):
+    if conduct.missing_services and not conduct.driven_slots and not PROMPT.search(last):
         message = (
             f"The program uses {listed(conduct.missing_services)}, and the robot's built-in controller is "
             "not simulated: only a program that drives the motors on rt/lowcmd can be judged."
         )
     elif conduct.missing_topics and not any(phase.kind == "control" for phase in run.phases):
-        if not says_so and (run.episode.commands or conduct.exited_at is not None or _PROMPT.search(last)):
+        if not says_so and (run.episode.commands or conduct.exited_at is not None or PROMPT.search(last)):
             return None
         message = (
             f"The program waits for {listed(conduct.missing_topics)}, which is not simulated"
@@ -81,7 +74,7 @@ def _words(text: str) -> set[str]:
 
 def diagnose(run: MeasuredRun, failed_checks: Collection[str]) -> Diagnosis | None:
     ending = run.episode.ending
-    rules: list[Callable[[MeasuredRun], Diagnosis | None]] = [_other_family]
+    rules: list[Callable[[MeasuredRun], Diagnosis | None]] = [_other_family, _other_device]
     if ending.cause in _NEVER_BEGAN:
         rules += [_other_topic, _keyboard, _silent_wait]
     elif ending.cause == "hung" and not run.trajectory.command[:, 2:4].any() and run.released_at is not None:
@@ -107,6 +100,19 @@ def _other_family(run: MeasuredRun) -> Diagnosis | None:
     )
 
 
+def _other_device(run: MeasuredRun) -> Diagnosis | None:
+    """For a program that was given the gamepad, and still did not start."""
+    device, last = run.episode.conduct.sought_device, run.last_line()
+    if not (device and run.episode.scenario.gamepad) or any(phase.kind == "control" for phase in run.phases):
+        return None
+    if device.endswith("js0") or not (
+        "event" in device or re.search("game|joy|controller|device|pad", last, re.I)
+    ):
+        return None
+    text = f"the program looks for a gamepad in {device}{last}, and only js0 and SDL's are simulated"
+    return Diagnosis("gamepad", f"{text}: have it read one of those, or the robot's remote")
+
+
 def _other_topic(run: MeasuredRun) -> Diagnosis | None:
     if not (topics := run.episode.conduct.stray_topics):
         return None
@@ -118,18 +124,13 @@ def other_robot(run: MeasuredRun) -> str | None:
     """In words, if the slots that were driven are another robot's."""
     robot, driven = run.episode.world.robot, set(run.episode.conduct.driven_slots)
     own = {joint.slot for joint in robot.joints}
-    if not driven or driven == own or len(driven) == 35:  # some programs fill every slot
+    others = robots_with_slots(robot.family, driven)
+    if not others or driven in (own, set(range(max(own) + 1))):
         return None
-    for other in map(load_robot, robot_names()):
-        slots = {joint.slot for joint in other.joints}
-        # The H1's examples also drive the slot that it leaves empty.
-        if other.family == robot.family and slots != own and driven in (slots, set(range(max(slots) + 1))):
-            if driven == set(range(max(own) + 1)):
-                return None
-            lacking = some(map(str, sorted(driven - own))) if driven - own else ""
-            what = f"commands slots that the {robot.title} lacks ({lacking})" if lacking else _left_out(run)
-            return f"the program {what}, as one for the {other.title} would: try --robot {other.name}"
-    return None
+    what = _left_out(run)
+    if driven - own:
+        what = f"commands slots that the {robot.title} lacks ({some(map(str, sorted(driven - own)))})"
+    return f"the program {what}, as one for the {others[0].title} would: try --robot {others[0].name}"
 
 
 def _left_out(run: MeasuredRun) -> str:
@@ -172,7 +173,7 @@ def _keyboard(run: MeasuredRun) -> Diagnosis | None:
     if not run.episode.conduct.awaits_keys or any(phase.kind == "control" for phase in run.phases):
         return None
     pressed = any(event.press for event in run.events) and run.episode.commands
-    if pressed and not _PROMPT.search(run.last_line()):
+    if pressed and not PROMPT.search(run.last_line()):
         return None
     remedy = 'set stdin in the scenario, such as stdin = "\\n" for Enter'
     if typed := run.episode.scenario.stdin:
@@ -187,16 +188,20 @@ def _silent_wait(run: MeasuredRun) -> Diagnosis | None:
     if raised := [line for line in lines[-10:] if line.exception]:
         return Diagnosis("exception", f"the program sent no command, and logged {quoted(raised[-1].text)}")
     return (
-        _waiting(run)
-        if run.episode.ending.cause == "no_commands" and _PROMPT.search(lines[-1].text)
-        else None
+        _waiting(run) if run.episode.ending.cause == "no_commands" and PROMPT.search(lines[-1].text) else None
     )
 
 
 def _early_release(run: MeasuredRun) -> Diagnosis | None:
     released, fell = run.released_at or 0.0, run.fell_at
     control = next((phase for phase in run.phases if phase.kind == "control"), None)
-    if control is None or fell is None or control.start <= released + 0.1:
+    if (
+        control is None
+        or fell is None
+        or abs(released - (run.episode.scenario.time_of("release") or 0)) > 0.01
+        or run.episode.world.robot.sunk
+        or control.start <= released + 0.1
+    ):
         return None
     signals, row = run.signals, run.row(control.start)
     if fell > control.start and signals.tilt[row] < 5 and signals.height[row] > 0.7 * signals.height[0]:
@@ -204,7 +209,7 @@ def _early_release(run: MeasuredRun) -> Diagnosis | None:
     return Diagnosis(
         "early_release",
         f"the gantry let go at {released:.2f} s, while the program was still "
-        f"{_DOING[run.phase_at(released).kind]}, and control began only at {control.start:.2f} s: "
+        f"{DOING[run.phase_at(released).kind]}, and control began only at {control.start:.2f} s: "
         "release the robot after that",
     )
 
@@ -216,7 +221,7 @@ def _waiting(run: MeasuredRun) -> Diagnosis | None:
     pushed = any(event.push for event in run.events) or run.episode.scenario.conditions.push
     moved = any(phase.kind == "ramp" and phase.start > released for phase in run.phases)
     stood = run.fell_at is not None and run.phase_at(released).kind in ("hold", "ramp")
-    prompts = [line.at for line in run.episode.conduct.printed if _PROMPT.search(line.text)]
+    prompts = [line.at for line in run.episode.conduct.printed if PROMPT.search(line.text)]
     could_stand = len(run.episode.world.robot.feet) > 2 and not prompts  # on four legs a pose is enough
     if stood and (moved or pushed or could_stand or final.kind not in ("hold", "ramp")):
         return None
@@ -227,7 +232,7 @@ def _waiting(run: MeasuredRun) -> Diagnosis | None:
         return Diagnosis(
             "early_press",
             f"the press of {'+'.join(press.press)} at {press.at:.2f} s came before the program was "
-            f"listening, as it was still {_DOING[run.phase_at(press.at).kind]}{run.last_line()}: "
+            f"listening, as it was still {DOING[run.phase_at(press.at).kind]}{run.last_line()}: "
             f"press after {listening:.2f} s, and release the robot after that",
         )
     state = {
@@ -237,13 +242,13 @@ def _waiting(run: MeasuredRun) -> Diagnosis | None:
     ignored = f"; it ignored {listed('+'.join(event.press) for event in presses[-3:])}" if presses else ""
     return Diagnosis(
         "waiting",
-        f"the program {state.get(final.kind, f'was still {_DOING[final.kind]} at the end')}, so it probably "
+        f"the program {state.get(final.kind, f'was still {DOING[final.kind]} at the end')}, so it probably "
         f"waits for a button or a key{run.last_line()}{ignored}: add that press before the release",
     )
 
 
 def _end_of(press: Event) -> float:
-    return press.at + (press.lasting or PRESS_SECONDS)
+    return press.at + press.press_seconds
 
 
 def _had_effect(run: MeasuredRun, press: Event) -> bool:
@@ -271,7 +276,7 @@ def _gave_up(run: MeasuredRun) -> Diagnosis | None:
     why = f"on the press of {'+'.join(pressed[-1].press)}" if pressed else "of its own accord"
     return Diagnosis(
         "left_control",
-        f"the program went over to {_DOING[phase.kind]} at {phase.start:.2f} s, {why}"
+        f"the program went over to {DOING[phase.kind]} at {phase.start:.2f} s, {why}"
         f"{run.last_line(phase.start + 0.1)}, and {_outcome(run)}: "
         + ("end the scenario before that press" if pressed else "look at what makes it stop"),
     )
@@ -280,6 +285,10 @@ def _gave_up(run: MeasuredRun) -> Diagnosis | None:
 def _fall(run: MeasuredRun) -> Diagnosis | None:
     if run.fell_at is None:
         return None
+    if run.signals.fell == run.signals.released and "fell" not in (
+        text := fall_text(run.trajectory, run.signals)
+    ):
+        return Diagnosis("never_stood", f"{text}: check the pose that it moves to, its gains, and the timing")
     name, text = fall_cause(run)
     return Diagnosis(name, f"{fall_text(run.trajectory, run.signals)} {text}")
 

@@ -48,11 +48,13 @@ def audit_check(findings: tuple[Finding, ...]) -> Check:
 def _upright(trajectory: Trajectory, signals: Signals) -> Check:
     if signals.released is None:
         advice = 'add an event with gantry = "release", or set upright = false'
-        if trajectory.episode.scenario.released_at is not None:
-            advice = "the episode ended before that"
+        if trajectory.episode.scenario.released_at is not None or any(
+            e.gantry == "release" for e in trajectory.episode.scenario.events
+        ):
+            advice = "the episode, or its checks, ended before that"
         return Check(name="upright", passed=False, message=f"{_NEVER_RELEASED}: {advice}")
     if signals.fell is None:
-        seconds = trajectory.sim_seconds - signals.released * trajectory.episode.world.step
+        seconds = (signals.stop - 1 - signals.released) * trajectory.episode.world.step
         return Check(name="upright", passed=True, message=f"the robot stayed upright for {seconds:.1f} s")
     at = round(signals.fell * trajectory.episode.world.step, 6)
     return Check(name="upright", passed=False, message=fall_text(trajectory, signals), value=at)
@@ -66,6 +68,15 @@ def fall_text(trajectory: Trajectory, signals: Signals) -> str:
         how = f"it tilted past {FALLEN_TILT:g}°"
     elif signals.resting[row] >= 0:
         how = f"its {world.robot.links[signals.resting[row]].name} came to rest on the ground"
+    if row == signals.released and (world.robot.sunk or trajectory.episode.scenario.time_of("on")):
+        when = (
+            f"was not standing at {row * world.step:.2f} s, when the checks began"
+            if row
+            else "never stood up"
+        )
+        return (
+            f"the robot {when} (its base was at most {signals.height[row : signals.stop].max():.2f} m high)"
+        )
     return f"the robot fell at {row * world.step:.2f} s ({how})"
 
 

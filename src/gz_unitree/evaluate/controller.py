@@ -4,7 +4,7 @@ import numpy as np
 
 from gz_unitree.core.prose import counted, quoted
 from gz_unitree.evaluate.measured_run import MeasuredRun
-from gz_unitree.results.phases import SILENCE
+from gz_unitree.results.phases import DOING, SILENCE
 from gz_unitree.results.trajectory import Ending, Line
 
 _LEAST_SILENCE = 0.05  # s
@@ -28,7 +28,8 @@ def lost_controller(run: MeasuredRun) -> Ending | None:
     if stopped < last and stiff:
         return None  # it holds a pose, and still commands
     released = run.released_at
-    if released is None:
+    if released is None or (run.signals.stop < len(trajectory.q) and run.row(last) >= run.signals.stop - 11):
+        released = None  # on the gantry, or past the checks
         silence = trajectory.sim_seconds - last
         if exited or not stiff or conduct.awaits_keys or silence <= _LONG_SILENCE:
             return None
@@ -117,3 +118,27 @@ def _fatal_exception(run: MeasuredRun) -> Line | None:
     lines = [line for line in run.episode.conduct.printed if stopped - _COINCIDENCE <= line.at <= latest]
     raised = [line for line in lines if line.exception]
     return [line for line in raised if line.at == raised[0].at][-1] if raised else None
+
+
+def unfired_event(run: MeasuredRun) -> Ending | None:
+    """The first event whose cue never came. Those that wait for another event only follow from it."""
+    events = run.episode.scenario.events
+    waiting = [(number, event) for number, event in enumerate(events, start=1) if event.after]
+    if not waiting:
+        return None
+    number, event = min(waiting, key=lambda pair: pair[1].after in ("previous", "release"))
+    cue = {
+        "control": "closed-loop control to begin",
+        "release": "the release",
+        "previous": "the previous event",
+    }
+    awaited = (
+        cue.get(event.after or "") or f"the program to print {quoted(str(event.after).removeprefix('log:'))}"
+    )
+    if event.after == "previous" and events[number - 2].gantry == "lower":
+        awaited = "the feet to bear the robot's weight"
+    message = (
+        f"Event {number} ({event.label}) never fired: it waited for {awaited}, and the program ended the run "
+        f"{DOING[run.phases[-1].kind]}{run.last_line()}; check that cue, and the presses before it."
+    )
+    return Ending(verdict="fail", cause="never_fired", message=message)

@@ -13,14 +13,19 @@ from gz_unitree.core.errors import GzUnitreeError, InputError
 from gz_unitree.core.prose import sentence
 from gz_unitree.evaluate.causes import Diagnosis, diagnose, other_robot, our_limit
 from gz_unitree.evaluate.checks import audit_check, is_waived, program_check, scenario_checks
-from gz_unitree.evaluate.controller import controller_notes, controller_warnings, lost_controller
+from gz_unitree.evaluate.controller import (
+    controller_notes,
+    controller_warnings,
+    lost_controller,
+    unfired_event,
+)
 from gz_unitree.evaluate.frames import chunks
 from gz_unitree.evaluate.measured_run import MeasuredRun, Reading
 from gz_unitree.evaluate.metrics.compute import thread_compute
 from gz_unitree.evaluate.signals import Signals, signals_of
 from gz_unitree.evaluate.unreached import unreached_notes
 from gz_unitree.evaluate.warnings import motion_warnings, step_warnings
-from gz_unitree.results.report import Check, Finding, Metrics, RunResult, Verdict
+from gz_unitree.results.report import Check, Finding, Happening, Metrics, RunResult, Verdict
 from gz_unitree.results.trajectory import ARRAYS, Ending, Trajectory
 from gz_unitree.scenario.metrics import METRICS
 from gz_unitree.scenario.model import Scenario
@@ -33,6 +38,7 @@ _SAID_BY = {
     "motors_off": "had mode 0",
     "not_simulated": "topics that are not simulated",
 }
+_MOST_EVENTS = 200
 _ABSURD = 1e15  # no sample of a real motion is near it, and products of such numbers stay finite
 
 
@@ -109,6 +115,7 @@ def _judged(recorded: Trajectory) -> RunResult:
         cause=ending.cause,
         diagnosis=diagnosis.name if diagnosis else "",
         phases=run.phases if recorded.sim_seconds else (),
+        events=tuple(Happening(at=event.at, label=event.label) for event in run.events[:_MOST_EVENTS]),
         warnings=_warnings(run, failed, diagnosis) if verdict != "error" else (),
         metrics=Metrics(**{name: round(reading.value, 6) for name, reading in readings.items()}),
         checks=tuple(checks),
@@ -131,6 +138,7 @@ def _with_true_ending(run: MeasuredRun, checks_passed: bool) -> MeasuredRun:
     ending = run.episode.ending
     if ending.cause in ("completed", "hung") and (lost := lost_controller(run)):
         run = ended(lost if ending.verdict == "pass" or lost.cause == "crashed" else None)
+    run = ended(unfired_event(run) if run.episode.ending.verdict == "pass" else None)
     verdict = run.episode.ending.verdict
     return ended(our_limit(run) if verdict == "fail" or (verdict == "pass" and not checks_passed) else None)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gz_unitree.core.prose import quoted
 from gz_unitree.evaluate.signals import Signals
-from gz_unitree.results.phases import PhaseFinder
+from gz_unitree.results.phases import phases_of
 from gz_unitree.results.report import Phase
 from gz_unitree.results.trajectory import Episode, Trajectory
 from gz_unitree.scenario.events import Event
@@ -50,21 +50,16 @@ class MeasuredRun:
 
     @cached_property
     def phases(self) -> tuple[Phase, ...]:
-        trajectory, end = self.trajectory, self.trajectory.sim_seconds
-        finder = PhaseFinder(self.episode.world.robot)
-        for at, command in zip(map(float, trajectory.command_time), trajectory.command, strict=True):
-            finder.add(at, command, trajectory.q[self.row(at)])
-        finder.pass_time(end)
-        ends = [*(start for start, _ in finder.starts[1:]), end]
-        return tuple(
-            Phase(kind=kind, start=round(start, 6), end=round(stop, 6))
-            for (start, kind), stop in zip(finder.starts, ends, strict=True)
-        )
+        return phases_of(self.trajectory)
 
     @cached_property
     def events(self) -> list[Event]:
         """Those that happened, in order."""
-        happened = (event for event in self.episode.scenario.events if event.at < self.trajectory.sim_seconds)
+        happened = (
+            event
+            for event in self.episode.scenario.events
+            if event.at < self.trajectory.sim_seconds and not event.after
+        )
         return sorted(happened, key=lambda event: event.at)
 
     def phase_at(self, time: float) -> Phase:

@@ -15,6 +15,7 @@ from gz_unitree.results.trajectory import Series, Trajectory
 FALLEN_TILT = 60.0  # degrees
 FALLEN_HEIGHT = 0.5  # of the base's height at the start
 RESTING_SECONDS = 0.5  # a shorter contact is a stumble
+_STANDING = 0.6  # of that height: a robot that starts lying has got up
 _KNEE = 0.08  # m from the joint
 _BODY_TOUCHING = TOUCHING / 2
 Flags = NDArray[np.bool_]
@@ -32,9 +33,10 @@ class Signals:
     touching: NDArray[np.int16]  # the index of a link, other than a foot, that touches the ground; else -1
     resting: NDArray[np.int16]  # the same for the trunk, the head, a thigh or a knee that lies on it
     reached_terrain: int | None  # row
-    released: int | None  # row
+    released: int | None  # the row from which the checks cover the free robot
     fell: int | None  # row
     end: int  # the row after the last that counts: where a fall fails the run, what follows says nothing
+    stop: int  # the row after the catch, the checks' end or the run's
 
     @property
     def free(self) -> slice:
@@ -84,16 +86,20 @@ def signals_of(trajectory: Trajectory) -> Signals:
                 touches, rests = _body_link(ground, robot, link, frames[link.name])
                 touching[rows][touches[own]] = resting[rows][rests[own]] = index
 
-    released = _release_row(trajectory)
-    fell = None
-    if released is not None:
-        down = (tilt > FALLEN_TILT) | (height < FALLEN_HEIGHT * robot.start_height)
-        down |= _lasting(resting >= 0, round(RESTING_SECONDS / world.step))
-        fell = released + int(down[released:].argmax()) if down[released:].any() else None
-    end = fell + 1 if fell is not None and trajectory.episode.scenario.checks.upright else count
+    down = (tilt > FALLEN_TILT) | (height < FALLEN_HEIGHT * robot.start_height)
+    down |= _lasting(resting >= 0, round(RESTING_SECONDS / world.step))
+    released, stop = _stretch(
+        trajectory, stands=~down & (resting < 0) & (height > _STANDING * robot.start_height)
+    )
+    fell = (
+        released + int(down[released:stop].argmax())
+        if released is not None and down[released:stop].any()
+        else None
+    )
+    end = fell + 1 if fell is not None and trajectory.episode.scenario.checks.upright else stop
     reached = int(on_terrain.argmax()) if on_terrain.any() else None
     series = (height, tilt, np.unwrap(heading), force, foot_gap, foot_slip, touching, resting)
-    return Signals(*series, reached, released, fell, end)
+    return Signals(*series, reached, released, fell, end, stop)
 
 
 def _body_link(ground: Ground, robot: Robot, link: Link, frame: Frame) -> tuple[Flags, Flags]:
@@ -121,10 +127,19 @@ def _lasting(flags: Flags, rows: int) -> Flags:
     return np.asarray(flags & (sums[ahead] - sums[:-1] >= 0.8 * length))
 
 
-def _release_row(trajectory: Trajectory) -> int | None:
-    at = trajectory.episode.scenario.released_at
-    row = None if at is None else round(at / trajectory.episode.world.step)
-    return row if row is not None and row < len(trajectory.q) - 1 else None
+def _stretch(trajectory: Trajectory, stands: Flags) -> tuple[int | None, int]:
+    """The first row in which the free robot is checked, if there is one, and the row after the last."""
+    scenario, step = trajectory.episode.scenario, trajectory.episode.world.step
+    ends = (round(at / step) + 1 for at in map(scenario.time_of, ("catch", "off")) if at is not None)
+    stop, on = min([len(stands), *ends]), scenario.time_of("on")
+    if scenario.released_at is None or (
+        on is None and any(event.checks == "on" for event in scenario.events)
+    ):
+        return None, stop
+    first = round(max(scenario.released_at, on or 0) / step)
+    if scenario.start == "lying" and on is None:
+        first = int(stands[:stop].argmax())  # or 0, where it is down, if it never stands
+    return first if first < stop - 1 else None, stop
 
 
 def _foot(ground: Ground, name: str, frame: Frame) -> tuple[Floats, Floats]:

@@ -1,11 +1,12 @@
 """The robots by name. Each is a data sheet in `robots/`."""
 
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
 from gz_unitree.core import names
 from gz_unitree.core.errors import InputError
-from gz_unitree.model.description import Robot
+from gz_unitree.model.description import Family, Robot
 
 DATA = Path(__file__).parent / "robots"
 
@@ -34,3 +35,11 @@ def load_robot(name: str, model: Path | None = None) -> Robot:
         fitting = (other for other in robot_names() if read_sheet(DATA / f"{other}.toml").fits(error.found))
         advice = next((f'. The file has the joints of robot = "{other}"' for other in fitting), "")
         raise InputError(f"{error}{advice}") from None
+
+
+def robots_with_slots(family: Family, driven: Collection[int]) -> list[Robot]:
+    """Those that have just these slots, or else these less the gaps that some programs fill."""
+    robots = [(robot, {joint.slot for joint in robot.joints}) for robot in map(load_robot, robot_names())]
+    robots = [(robot, slots) for robot, slots in robots if robot.family == family]
+    exact = [robot for robot, slots in robots if slots == set(driven)]
+    return exact or [robot for robot, slots in robots if set(range(max(slots) + 1)) == set(driven)]

@@ -73,7 +73,9 @@ class Robot(Record):
     feet: tuple[str, ...]  # in the order of foot_force
     foot_sensors: bool = False
     parallel_slots: tuple[int, ...] = ()  # the slots whose meaning changes in AB mode
-    start_height: float  # of the base, with the joints at `start` and the feet just touching the floor
+    start_height: float  # of the base, standing as the sheet has it with the feet just touching the floor
+    lying: tuple[float, ...] = ()  # each joint's angle when it lies on the floor, if it gets up from there
+    sunk: float = 0.0  # m below `start_height` at time zero
 
     @cached_property
     def joints(self) -> tuple[Joint, ...]:

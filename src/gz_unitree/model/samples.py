@@ -52,7 +52,7 @@ def first_sample(robot: Robot) -> Floats:
     """The robot at time zero, the same in every engine."""
     columns = Columns(robot)
     sample = np.zeros(columns.width)
-    sample[columns.base_position] = (0, 0, robot.start_height)
+    sample[columns.base_position] = (0, 0, robot.start_height - robot.sunk)
     sample[columns.base_orientation] = (1, 0, 0, 0)
     sample[columns.q] = [joint.start for joint in robot.joints]
     return sample

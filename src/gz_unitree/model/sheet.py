@@ -56,6 +56,7 @@ class Sheet(Record):
     feet: tuple[str, ...]
     foot_sensors: bool = False
     parallel_slots: tuple[int, ...] = ()
+    lying: tuple[float, ...] = ()
     imu: Imu
     secondary_imu: Imu | None = None
     drive: Drive
@@ -104,6 +105,7 @@ class Sheet(Record):
             feet=self.feet,
             foot_sensors=self.foot_sensors,
             parallel_slots=tuple(slot for slot in self.parallel_slots if slot in slots),
+            lying=self.lying,
             start_height=standing_height(merged.links, self.feet),
         )
 

@@ -7,6 +7,7 @@ import os
 import tempfile
 import time
 from ctypes import c_int64, c_size_t, c_void_p
+from datetime import datetime
 from pathlib import Path
 
 from gz_unitree import native
@@ -31,7 +32,7 @@ def conductor_library() -> ctypes.CDLL:
 class Conductor:
     """Times are nanoseconds since the program's start."""
 
-    def __init__(self, scratch: Path) -> None:
+    def __init__(self, scratch: Path, date: str | None) -> None:
         descriptor, name = tempfile.mkstemp(prefix="clock-", dir=scratch)
         self.path = Path(name)
         self.now = 0
@@ -43,7 +44,9 @@ class Conductor:
             self._memory = mmap.mmap(file.fileno(), 0)
         self._shared = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))
         # A whole second, so that differences of dates round alike in every run.
-        library.set_date(self._shared, int(time.time()) * SECOND)
+        library.set_date(
+            self._shared, int(datetime.fromisoformat(date).timestamp() if date else time.time()) * SECOND
+        )
 
     def move_to(self, now: int) -> None:
         self.now = now

@@ -62,6 +62,8 @@ def program_environment(
     environment[_INTERFACES_VARIABLE] = ",".join(interfaces)
     if clock:
         environment[CLOCK_VARIABLE] = str(clock)
+        clock.with_name("one-core").write_text("0\n")
+        environment["GZ_UNITREE_ONE_CORE"] = str(clock.with_name("one-core"))  # see native/network/files.c
     if ADDRESS_VARIABLE in os.environ:
         environment[ADDRESS_VARIABLE] = os.environ[ADDRESS_VARIABLE]
     return environment

@@ -40,16 +40,17 @@ class ProgramLog:
     def last_line(self) -> str:
         return lines[-1].text if (lines := self.lines) else ""
 
-    def read_on(self, at: float) -> None:
-        """Take in what was printed since the last call, as of the simulated time `at`."""
+    def read_on(self, at: float) -> str:
+        """What was printed since the last call, as of the simulated time `at`."""
         if (size := os.fstat(self.descriptor).st_size) == self._offset:
-            return
+            return ""
         start = max(min(self._offset, size), size - _READ_BYTES)
         text = os.pread(self.descriptor, size - start, start).decode(errors="replace")
         *lines, rest = re.split("[\r\n]", self._unfinished.text + text)
         self._offset, self._unfinished = size, Line(at, rest[:_LINE_BYTES])
         for line in lines[-4 * _KEPT_LINES :]:
             self._keep(at, plain(line[:_LINE_BYTES]).rstrip())
+        return plain(text)
 
     def _keep(self, at: float, text: str) -> None:
         if not text:

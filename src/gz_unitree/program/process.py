@@ -11,6 +11,7 @@ from pathlib import Path
 
 from gz_unitree.core.errors import InputError, RunError
 from gz_unitree.program import system_calls, tasks
+from gz_unitree.program.keyboard import Keyboard
 from gz_unitree.program.log import ProgramLog
 
 _GRACE = 1.0  # wall-clock s between SIGTERM and SIGKILL
@@ -38,27 +39,25 @@ def require_runnable(command: Sequence[str], folder: Path, environment: Mapping[
 
 class Program:
     def __init__(
-        self, command: Sequence[str], folder: str, environment: Mapping[str, str], typed: str, log: ProgramLog
+        self,
+        command: Sequence[str],
+        folder: str,
+        environment: Mapping[str, str],
+        log: ProgramLog,
+        keyboard: Keyboard,
     ) -> None:
-        self.log = log
+        self.log, self.keyboard = log, keyboard
         self._not_its = set(tasks.children(os.getpid()))  # what is left of an earlier attempt
-        # Its input stays open, as a terminal would: an end of file crashes input().
-        keyboard, self._keys = os.pipe()
-        os.write(self._keys, typed.encode())
         try:
             self._process = subprocess.Popen(
                 command,
                 cwd=folder,
                 env=environment,
-                stdin=keyboard,
-                stdout=log.descriptor,
-                stderr=log.descriptor,
+                **keyboard.streams,
                 start_new_session=True,
             )
         except OSError as error:
             raise RunError(f"the command {command[0]!r} cannot be started: {error.strerror}") from error
-        finally:
-            os.close(keyboard)
 
     def status(self) -> int | None:
         """Of the command itself, whose children may live on. Negative for a signal."""
@@ -76,9 +75,8 @@ class Program:
 
     def awaits_keys(self) -> bool:
         """Whether one of its threads is blocked on its input."""
-        keyboard = f"pipe:[{os.fstat(self._keys).st_ino}]"
         return any(
-            tasks.descriptors(pid).get(descriptor) == keyboard
+            tasks.descriptors(pid).get(descriptor) in (self.keyboard.name, "/dev/tty")
             for pid in self.processes()
             for tid in tasks.threads(pid)
             for descriptor in system_calls.awaited_descriptors(pid, tid)
@@ -89,6 +87,7 @@ class Program:
         self.signal(signal.SIGTERM)
         limit = time.monotonic() + _GRACE
         while self.processes() and time.monotonic() < limit:
+            self.keyboard.drain()
             self.log.limit_size()
             let_run()
 

@@ -85,6 +85,10 @@ class Bridge:
         return tuple(sorted({end.topic for end in self._unserved} - written))[:_MOST_NAMED]
 
     @property
+    def has_subscriber(self) -> bool:
+        return bool(self._wanted)
+
+    @property
     def expects_program(self) -> bool:
         """False once it has asked for something that it will not get."""
         return not (self.other_family or self.missing_services or self.missing_topics)

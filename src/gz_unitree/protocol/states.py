@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gz_unitree.core import rotations
 from gz_unitree.model.description import Robot
 from gz_unitree.model.samples import Columns, Floats
 from gz_unitree.protocol import messages
@@ -60,6 +61,9 @@ class StateEncoder:
             StateTopic("rt/sportmodestate", self._sport, self._fill_sport_mode),
             StateTopic("rt/lf/sportmodestate", self._sport, self._fill_sport_mode, slow=True),
         ]
+        if len(robot.feet) == 2:  # a quadruped has its odometry in rt/sportmodestate
+            self.topics.append(StateTopic("rt/odommodestate", self._sport, self._fill_odometry))
+            self.topics.append(StateTopic("rt/lf/odommodestate", self._sport, self._fill_odometry, slow=True))
         if robot.secondary_imu:
             self.topics.append(StateTopic("rt/secondary_imu", self._secondary, self._fill_secondary_imu))
 
@@ -100,6 +104,13 @@ class StateEncoder:
         fields["yaw_speed"] = sample[columns.base_angular_velocity][2]
         if self._foot_sensors:
             fields["foot_force"] = self._foot_forces(moment)
+
+    def _fill_odometry(self, moment: Moment) -> None:
+        """Its velocity is in the base's frame."""
+        self._fill_sport_mode(moment)
+        sample, columns = moment.sample.tolist(), self._columns
+        back = rotations.inverse(sample[columns.base_orientation])
+        self._sport.fields["velocity"] = rotations.rotate(back, sample[columns.base_linear_velocity])
 
     def _read_imu(self, moment: Moment) -> tuple[float, ...]:
         noise = self._noise.at(moment.step)[self._noise.imu] if self._noise else None

@@ -2,7 +2,6 @@
 
 import shlex
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -16,7 +15,6 @@ from gz_unitree.report.sweep_map import sweep_maps
 from gz_unitree.report.toml_text import toml_lines
 from gz_unitree.results.report import Report, RunResult
 from gz_unitree.results.trajectory import load_trajectory
-from gz_unitree.scenario.events import Event
 
 
 def html_report(report: Report, folder: Path) -> str:
@@ -42,7 +40,7 @@ def html_report(report: Report, folder: Path) -> str:
         differing=[found.metric for found in report.agreement.differences] if report.agreement else [],
         duration=duration,
         time_ticks=[tick for tick in ticks(0, duration, most=8) if tick <= duration],
-        events=_events(report.scenario, duration),
+        events=[(event.at, event.label) for run in runs[:1] for event in run.events],
         size=SIZE,
         curves=curves,
         plots=time_plots(curves, duration),
@@ -59,8 +57,3 @@ def _curves(folder: Path, run: RunResult) -> Curves | None:
     except InputError:
         # As on a full disk. The verdict is still worth a page.
         return None
-
-
-def _events(scenario: dict[str, Any], duration: float, most: int = 200) -> list[tuple[float, str]]:
-    events = map(Event.model_validate, scenario.get("events", ())[:most])
-    return [(event.at, event.label) for event in events if event.at <= duration]

@@ -1,5 +1,6 @@
 """What a program is doing, told from its commands alone as they come."""
 
+import re
 from collections import deque
 from typing import Literal
 
@@ -7,9 +8,22 @@ import numpy as np
 
 from gz_unitree.model.description import Robot
 from gz_unitree.model.samples import Floats
+from gz_unitree.results.report import Phase
+from gz_unitree.results.trajectory import Trajectory
 
 Kind = Literal["silent", "limp", "damping", "hold", "ramp", "control"]
 
+DOING = {
+    "silent": "sending nothing",
+    "limp": "sending zero gains",
+    "damping": "only damping",
+    "hold": "holding a pose",
+    "control": "in closed-loop control",
+    "ramp": "moving to a pose",
+}
+PROMPT = re.compile(
+    r"press|button|\bkey|\benter to|signal|remote", re.IGNORECASE
+)  # of a line that asks for one
 SILENCE = 0.5  # s without a command
 _SPACING = 0.018  # s: publishing the same targets more often changes nothing
 _STILL = 0.3  # s with one command
@@ -27,7 +41,7 @@ class PhaseFinder:
         self._max_torque = np.array([joint.max_torque for joint in robot.joints])
         self._newest: tuple[float, Floats, Floats] | None = None
         self._examined_at = self._changed_at = self._straight_since = -1.0
-        self._command = np.empty(0)
+        self._command, self._following = np.empty(0), 0
         self._points: deque[Floats] = deque(maxlen=3)  # each with the targets and the measured angles
         self._bends: deque[tuple[float, bool]] = deque(maxlen=_SHARP_WINDOW)  # when, and if it turned
         self._turns: deque[float] = deque(maxlen=_SOFT_TURNS)
@@ -59,7 +73,11 @@ class PhaseFinder:
     def _examine(self, at: float, command: Floats, measured: Floats) -> None:
         self._examined_at = at
         q, dq, tau, kp, kd = command
-        if not (kp.any() or tau.any() or (kd * dq).any()):
+        # Targets that keep to the measured angles give no stiffness. A ramp begins with one such command.
+        self._following = (self._following + 1) * bool(
+            kp.any() and np.abs(q - measured)[kp != 0].max() < 1e-6
+        )
+        if not (tau.any() or (kd * dq).any()) and (not kp.any() or self._following > 2):
             self._begin("damping" if kd.any() else "limp", at)
             return
         if self.kind in ("silent", "limp", "damping"):
@@ -101,3 +119,16 @@ class PhaseFinder:
             self._begin("control", self._turns[0])
         elif self.kind == "control" and at - self._straight_since >= _STRAIGHT:
             self._begin("ramp", self._straight_since)
+
+
+def phases_of(trajectory: Trajectory) -> tuple[Phase, ...]:
+    world, end = trajectory.episode.world, trajectory.sim_seconds
+    finder = PhaseFinder(world.robot)
+    for at, command in zip(map(float, trajectory.command_time), trajectory.command, strict=True):
+        finder.add(at, command, trajectory.q[min(int(at / world.step + 1e-6), len(trajectory.q) - 1)])
+    finder.pass_time(end)
+    ends = [*(start for start, _ in finder.starts[1:]), end]
+    return tuple(
+        Phase(kind=kind, start=round(start, 6), end=round(stop, 6))
+        for (start, kind), stop in zip(finder.starts, ends, strict=True)
+    )

@@ -73,6 +73,13 @@ class Phase(Stored):
     end: float
 
 
+class Happening(Stored):
+    """An event of the scenario, at the time at which it fired."""
+
+    at: float
+    label: str
+
+
 class RunResult(Stored):
     """One episode in one engine."""
 
@@ -91,6 +98,7 @@ class RunResult(Stored):
     commands: int = 0
     bad_crc_commands: int = 0
     phases: tuple[Phase, ...] = ()
+    events: tuple[Happening, ...] = ()
     warnings: tuple[str, ...] = ()  # what to look into before the policy drives a real robot
     notes: tuple[str, ...] = ()
     message: str = ""  # all that is known about a fault, of which `reason` is the start

@@ -46,6 +46,7 @@ class Conduct(Record):
     printed: tuple[Line, ...] = ()
     exited_at: float | None = None  # in good order, with no process left
     awaits_keys: bool = False  # at the end
+    sought_device: str = ""  # the last that it asked for in /dev/input
     driven_slots: tuple[int, ...] = ()  # with a stiffness or a torque, whether the robot has them or not
     switched_off_slots: tuple[int, ...] = ()  # those of the robot's that were driven in mode 0
     other_family: bool = False  # it used one of our topics with the other family's messages
@@ -62,7 +63,7 @@ class Episode(Record):
 
     engine: str
     engine_version: str
-    scenario: Scenario
+    scenario: Scenario  # each event that waited has the time at which it fired, if it did
     world: World
     command: tuple[str, ...]
     realtime: bool = False

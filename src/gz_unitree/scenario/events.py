@@ -1,13 +1,15 @@
 """The `[[events]]` of a scenario: what the operator does, and when."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from gz_unitree.core import names
 from gz_unitree.scenario.fields import NonNegative, Number, OneOrMany, Positive, Table, one_of
 from gz_unitree.scenario.remote import BUTTONS
 
 PRESS_SECONDS = 0.2
+CHORD_LEAD = 0.2  # s: programs filter the shoulder buttons, so these have to lead
 MAX_PUSH = 1e5  # N
 
 Deflection = Annotated[Number, Field(ge=-1, le=1)]
@@ -23,25 +25,63 @@ class Sticks(Table):
     ry: Deflection | None = None
 
 
+def _chord(text: str) -> str:
+    return "+".join(names.choose("button", name, BUTTONS) for name in text.split("+"))
+
+
+def _trigger(text: str) -> str:
+    kind, colon, words = text.partition(":")
+    if colon and names.find(kind, ["log"]) and words.strip():
+        return f"log:{words.strip()}"
+    if found := names.find(text, ["control", "release", "previous"]):
+        return found
+    raise ValueError(f"{text!r} is nothing to wait for. Valid choices: log:TEXT, control, release, previous")
+
+
 class Event(Table):
-    at: NonNegative
+    at: NonNegative  # from time zero, or else from `after`
+    after: Annotated[str, Field(max_length=300), AfterValidator(_trigger)] | None = None
     lasting: Positive | None = Field(default=None, alias="for")
-    press: Annotated[tuple[Annotated[str, one_of("button", lambda: BUTTONS)], ...], OneOrMany] = ()
+    press: Annotated[tuple[Annotated[str, AfterValidator(_chord)], ...], OneOrMany] = ()
+    type: Annotated[str, Field(min_length=1, max_length=1000)] | None = None
     sticks: Sticks | None = None
-    gantry: Annotated[str, one_of("gantry action", lambda: ["release"])] | None = None
+    gantry: Annotated[str, one_of("gantry action", lambda: ["release", "lower", "catch"])] | None = None
     push: tuple[Force, Force, Force] | None = None
+    checks: Annotated[str, one_of("switch of the checks", lambda: ["on", "off"])] | None = None
 
     @property
     def label(self) -> str:
         """What it does, in a few words."""
-        words = [f"press {'+'.join(self.press)}"] if self.press else []
+        words = [f"press {'+'.join(self.press)}"] * bool(self.press) + [f"type {self.type!r}"] * bool(
+            self.type
+        )
         words += [f"{axis} {value:g}" for axis, value in self.sticks or () if value is not None]
-        return ", ".join(words + ["release"] * bool(self.gantry) + ["push"] * bool(self.push))
+        return ", ".join(
+            filter(None, [*words, self.gantry, self.push and "push", self.checks and f"checks {self.checks}"])
+        )
+
+    @property
+    def press_seconds(self) -> float:
+        """From its first button going down to the last coming up."""
+        leads = max((chord.count("+") for chord in self.press), default=0)
+        return leads * CHORD_LEAD + (self.lasting or PRESS_SECONDS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_delay_by_default(cls, data: Any) -> Any:
+        waits = (
+            isinstance(data, dict)
+            and names.find("after", map(str, data))
+            and not names.find("at", map(str, data))
+        )
+        return {"at": 0.0, **data} if waits else data
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:
-        if not (self.press or self.sticks or self.gantry or self.push):
-            raise ValueError("the event does nothing. Give it one of: press, sticks, gantry, push")
+        if not (self.press or self.type or self.sticks or self.gantry or self.push or self.checks):
+            raise ValueError(
+                "the event does nothing. Give it one of: press, type, sticks, gantry, push, checks"
+            )
         if self.push and self.lasting is None:
             raise ValueError("a push needs 'for', its length in seconds")
         if self.lasting is not None and not (self.press or self.push or self.sticks):

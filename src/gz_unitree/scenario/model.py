@@ -1,8 +1,11 @@
 """The scenario's top-level keys."""
 
+import math
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from gz_unitree.core import names
 from gz_unitree.model.catalog import robot_names
@@ -19,14 +22,31 @@ MAX_STDIN = 16_000  # characters: fits a pipe, so typing it never blocks
 PHYSICS_STEPS = (0.002, 0.001, 0.0005, 0.00025)
 
 
+def _instant(value: Any) -> str:
+    """As text, which JSON can hold. Without an offset it is UTC, so that it is the same everywhere."""
+    try:
+        moment = datetime.fromisoformat(value.isoformat() if isinstance(value, date) else value)
+        moment = moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{value!r:.80} is no date. Write one as 2026-01-01T00:00:00Z") from None
+    if not 2002 <= moment.year <= 2100:  # the clock library tells dates from times since boot by their size
+        raise ValueError(f"{moment.year} is not a year from 2002 to 2100")
+    return moment.isoformat().replace("+00:00", "Z")
+
+
 class Scenario(Table):
     format: Count = FORMAT
     robot: Annotated[str, one_of("robot", robot_names)] = "h1_2"
     model: str | None = None  # absolute once read
+    start: Annotated[str, one_of("start", lambda: ["gantry", "lying"])] = "gantry"
     duration: Annotated[Positive, Field(ge=0.1, le=MAX_DURATION)] = 10.0
     engines: Annotated[tuple[str, ...], OneOrMany] = ()  # checked by whoever runs them
     seed: Annotated[Count, Field(lt=2**32)] = 0
     stdin: Annotated[str, Field(max_length=MAX_STDIN)] = ""
+    gamepad: Switch | None = None  # None: only for a program that looks for one and does not start without
+    date: Annotated[str, BeforeValidator(_instant)] | None = (
+        None  # at the program's start. None: the real one
+    )
     state_rate: float | Literal["on-wake"] = 500.0
     physics_step: Positive = PHYSICS_STEPS[0]
     refuse_bad_crc: Switch = False
@@ -39,12 +59,24 @@ class Scenario(Table):
     checks: Checks = Field(default_factory=Checks)
     sweep: Sweep = Field(default_factory=Sweep)
 
+    def time_of(self, action: str) -> float | None:
+        """Of the first event with that `gantry` or `checks`; None if it is not known to come in time."""
+        times = (
+            event.at for event in self.events if action in (event.gantry, event.checks) and not event.after
+        )
+        return min((at for at in times if at < self.duration), default=None)
+
     @property
     def released_at(self) -> float | None:
-        """When the gantry lets go; None if it does not before the end."""
-        return min(
-            (event.at for event in self.events if event.gantry and event.at < self.duration), default=None
-        )
+        return 0.0 if self.start == "lying" else self.time_of("release")
+
+    def with_times(self, times: Sequence[float | None]) -> Self:
+        """Each event that has waited and has a time is given that time. The others go on waiting."""
+        events = [
+            event.model_copy(update={"at": at, "after": None}) if event.after and at is not None else event
+            for event, at in zip(self.events, times, strict=False)
+        ]
+        return self.model_copy(update={"events": (*events, *self.events[len(events) :])})
 
     @model_validator(mode="before")
     @classmethod
@@ -76,4 +108,26 @@ class Scenario(Table):
                 f"state_rate {self.state_rate:g} is more than one state for each physics_step of "
                 f"{self.physics_step:g} s. Lower the rate or shorten the step"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _events_can_happen(self) -> Self:
+        actions = [action for event in self.events for action in (event.gantry, event.checks) if action]
+        if self.events and self.events[0].after == "previous":
+            raise ValueError('events[1].after: the first event has no "previous" one')
+        if twice := [action for action in ("lower", "catch", "on", "off") if actions.count(action) > 1]:
+            raise ValueError(f'events: "{twice[0]}" is given twice, and can happen once')
+        if self.start == "lying" and {"release", "lower"}.intersection(actions):
+            raise ValueError(
+                'events: with start = "lying" the robot is free from the start, and can only be caught'
+            )
+        if (
+            self.start != "lying"
+            and "release" not in actions
+            and any(e.after == "release" for e in self.events)
+        ):
+            raise ValueError('events: one waits for the release, but none has gantry = "release"')
+        for first, second in (("release", "catch"), ("on", "off"), ("lower", "release")):
+            if (self.time_of(first) or 0) > (later := self.time_of(second) or math.inf):
+                raise ValueError(f'events: "{second}" at {later:g} s comes before "{first}"')
         return self

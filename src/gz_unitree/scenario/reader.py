@@ -27,7 +27,8 @@ def load_scenario(path: Path) -> Scenario:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}{_offending_line(text, str(error))}") from error
     scenario = scenario_from(data, source=str(path), folder=path.parent)
-    for key, value in (("stdin", scenario.stdin), ("model", scenario.model or "")):
+    spoken = [("events", f"{event.after}{event.type}") for event in scenario.events]
+    for key, value in (("stdin", scenario.stdin), ("model", scenario.model or ""), *spoken):
         if UNDECODED in value:
             raise InputError(
                 f"{path}: {key}: holds characters of an unknown code page. Save the file as UTF-8"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gz_unitree.core.records import Vector
 from gz_unitree.model.samples import Loads
-from gz_unitree.scenario.events import PRESS_SECONDS
+from gz_unitree.scenario.events import CHORD_LEAD, PRESS_SECONDS
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.scenario.remote import Remote, key_bits
 
@@ -21,6 +21,7 @@ class Inputs:
     start: int
     remote: Remote
     loads: Loads
+    hoist: str = ""  # what the gantry does besides holding still: lower or catch
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,10 @@ class _Span:
 def timeline(scenario: Scenario, robot_mass: float) -> list[Inputs]:
     """The inputs in order, the first at step 0."""
     spans = sorted(_spans(scenario, robot_mass), key=lambda span: span.start)
-    release = (
-        math.inf if scenario.released_at is None else round(scenario.released_at / scenario.physics_step)
-    )
-    changes = {0, release} | {span.start for span in spans} | {span.end for span in spans}
+    times = (scenario.time_of("lower"), scenario.released_at, scenario.time_of("catch"))
+    lower, release, catch = (math.inf if at is None else round(at / scenario.physics_step) for at in times)
+    catch = max(catch, release)
+    changes = {0, lower, release, catch} | {span.start for span in spans} | {span.end for span in spans}
     inputs, active, waiting = [], [], spans[::-1]
     resting: dict[str, float] = {}  # sticks that were moved with no 'for'
     for step in sorted(int(change) for change in changes if change != math.inf):
@@ -54,7 +55,9 @@ def timeline(scenario: Scenario, robot_mass: float) -> list[Inputs]:
             keys |= span.keys
             sticks |= span.sticks or {}
         x, y, z = (math.fsum(span.push[axis] for span in active if span.push) for axis in range(3))
-        inputs.append(Inputs(step, Remote(keys, **sticks), Loads(gantry=step < release, push=(x, y, z))))
+        hoist = "lower" if lower <= step < release else "catch" if step >= catch else ""
+        loads = Loads(gantry=not release <= step < catch, push=(x, y, z))
+        inputs.append(Inputs(step, Remote(keys, **sticks), loads, hoist))
     return inputs
 
 
@@ -66,9 +69,11 @@ def _spans(scenario: Scenario, robot_mass: float) -> list[_Span]:
         return start, start + max(1, round(min(lasting, scenario.duration) / scenario.physics_step))
 
     spans = []
-    for event in scenario.events:
-        if event.press:
-            spans.append(_Span(*steps(event.at, event.lasting or PRESS_SECONDS), keys=key_bits(event.press)))
+    for event in (event for event in scenario.events if not event.after):
+        for chord in event.press:
+            for place, button in enumerate(buttons := chord.split("+")):
+                lasting = (len(buttons) - 1 - place) * CHORD_LEAD + (event.lasting or PRESS_SECONDS)
+                spans.append(_Span(*steps(event.at + place * CHORD_LEAD, lasting), keys=key_bits([button])))
         if event.sticks:
             spans.append(
                 _Span(*steps(event.at, event.lasting), sticks=event.sticks.model_dump(exclude_none=True))

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gz_unitree.core.errors import InputError
 from gz_unitree.model.catalog import load_robot
 from gz_unitree.model.description import Link, Robot
-from gz_unitree.model.kinematics import link_poses
+from gz_unitree.model.kinematics import link_poses, standing_height
 from gz_unitree.model.merging import inertia_matrix
 from gz_unitree.model.terrain import build_terrain
 from gz_unitree.model.world import GRAVITY, Gantry, World
@@ -28,7 +29,7 @@ def build_world(scenario: Scenario) -> World:
     links = tuple(_conditioned(link, link.name == nominal.torso, conditions) for link in nominal.links)
     robot = nominal.replaced(links=links)
     return World(
-        robot=robot,
+        robot=_lying(robot) if scenario.start == "lying" else robot,
         step=scenario.physics_step,
         friction=conditions.friction,
         gantry=_gantry(robot),
@@ -41,6 +42,20 @@ def _conditioned(link: Link, is_torso: bool, conditions: Conditions) -> Link:
     if joint:
         joint = joint.model_copy(update={"max_torque": joint.max_torque * conditions.motor_strength})
     return link.model_copy(update={"joint": joint, "mass": link.mass + is_torso * conditions.payload})
+
+
+def _lying(robot: Robot) -> Robot:
+    if not robot.lying:
+        raise InputError(f'start = "lying": the {robot.title} has no pose on the floor to get up from')
+    angles = dict(zip(robot.joints, robot.lying, strict=True))
+    links = tuple(
+        link.model_copy(update={"joint": link.joint.model_copy(update={"start": angles[link.joint]})})
+        if link.joint
+        else link
+        for link in robot.links
+    )
+    height = standing_height(links, tuple(link.name for link in links))
+    return robot.replaced(links=links, sunk=robot.start_height - height)
 
 
 def _gantry(robot: Robot) -> Gantry:

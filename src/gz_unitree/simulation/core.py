@@ -45,10 +45,10 @@ class Simulation:
         self.operator, self._engine, self.recording = operator, engine, recording
         self._latency = round(scenario.conditions.latency * SECOND)
         self._strength = scenario.conditions.motor_strength
-        self.inputs, self._inputs_until = operator.inputs_at(0)
         self._command = np.zeros((len(COMMAND_FIELDS), len(world.robot.joints)))
         self._delayed: deque[tuple[int, Floats]] = deque()  # with the step at which each takes effect
         start = first_sample(world.robot)
+        self.inputs = operator.inputs_at(0, start)[0]
         self.moment = Moment(0, start, start, self.inputs.remote)
         if recording:
             recording.samples.append(start[None])
@@ -57,6 +57,7 @@ class Simulation:
         """With no latency it acts from the step in progress, whose state the program has seen."""
         if self.recording:
             self.recording.add_command(self.moment.step, self.now / SECOND, command)
+        self.operator.see_command(self.now / SECOND, command, self.moment.sample)
         if self._strength != 1:
             command = command.copy()
             command[_FIRST_SCALED:] *= self._strength
@@ -65,17 +66,19 @@ class Simulation:
     def advance_to(self, now: int, quiet_until: int = 0) -> None:
         """`quiet_until` is when the next command is expected. It affects only the speed."""
         moment, goal = self.moment, now // self.step_length
+        self.inputs, until = self.operator.inputs_at(moment.step, moment.sample)
+        moment.remote = self.inputs.remote
         while moment.step < goal:
             while self._delayed and self._delayed[0][0] <= moment.step:
                 self._command = self._delayed.popleft()[1]
-            next_change = min(self._inputs_until, self._delayed[0][0] if self._delayed else NEVER)
+            next_change = min(until, self._delayed[0][0] if self._delayed else NEVER)
             stop = min(goal, next_change)
             if isinstance(self._engine, LookAhead):
                 self._engine.steady_until = min(quiet_until // self.step_length, next_change)
             samples = self._engine.advance(stop - moment.step, self._command, self.inputs.loads)
             if self.recording:
                 self.recording.samples.append(samples)
-            self.inputs, self._inputs_until = self.operator.inputs_at(stop)
+            self.inputs, until = self.operator.inputs_at(stop, samples[-1])
             moment.before = samples[-2] if len(samples) > 1 else moment.sample
             moment.step, moment.sample, moment.remote = stop, samples[-1], self.inputs.remote
         self.now = now

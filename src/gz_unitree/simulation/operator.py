@@ -1,26 +1,113 @@
 """Whoever holds the remote, works the gantry and pushes the robot."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Protocol
 
 from gz_unitree.core.units import NEVER
+from gz_unitree.model.samples import Columns, Floats
 from gz_unitree.model.world import World
+from gz_unitree.results.phases import PhaseFinder
+from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.scenario.timeline import Inputs, timeline
+from gz_unitree.simulation.hoist import Hoist
+
+_CARRIED = 300  # characters: an awaited text may be printed in two parts
 
 
 class Operator(Protocol):
-    def inputs_at(self, step: int) -> tuple[Inputs, int]:
-        """Those in force at a physics step, and the step at which they next change, as far as is known."""
+    def inputs_at(self, step: int, sample: Floats) -> tuple[Inputs, int]:
+        """Those in force from a physics step, and the step at which to ask again."""
+
+    def see_command(self, at: float, command: Floats, sample: Floats) -> None: ...
 
 
 class ScriptedOperator:
-    """Carries out a scenario's events."""
+    """Carries out a scenario's events. It reacts from the step after the one in which it saw a cue."""
 
     def __init__(self, scenario: Scenario, world: World) -> None:
-        self._inputs = timeline(scenario, world.robot.mass)
-        self._starts = [*(inputs.start for inputs in self._inputs), NEVER]
+        self.phases = PhaseFinder(world.robot)
+        self.watches_commands = False
+        self._scenario, self._world = scenario.model_copy(update={"events": ()}), world
+        self._hoist, self._q = Hoist(world), Columns(world.robot).q
+        self._cues: dict[str, float] = {}  # when each was first seen
+        self._printed, self._typed_until = "", -1
+        self.add(scenario.events)
 
-    def inputs_at(self, step: int) -> tuple[Inputs, int]:
+    @property
+    def event_times(self) -> tuple[float | None, ...]:
+        """None for an event that is still waiting."""
+        return tuple(None if event.after else event.at for event in self._scenario.events)
+
+    def add(self, events: Iterable[Event]) -> None:
+        self._scenario = self._scenario.model_copy(update={"events": (*self._scenario.events, *events)})
+        waits = {event.after for event in self._scenario.events if event.after}
+        self._texts = {wait for wait in waits if wait.startswith("log:")}
+        self.watches_commands |= "control" in waits
+        self._schedule()
+
+    def inputs_at(self, step: int, sample: Floats) -> tuple[Inputs, int]:
         index = bisect_right(self._starts, step)
-        return self._inputs[index - 1], self._starts[index]
+        inputs, until = self._inputs[index - 1], self._starts[index]
+        if inputs.hoist:
+            loads, again = self._hoist.loads(inputs, step, sample)
+            inputs, until = replace(inputs, loads=loads), min(until, again)
+        if self._hoist.has_lowered(inputs) and "lowered" not in self._cues:
+            self._see("lowered", step)
+            until = step + 1
+        return inputs, until
+
+    def see_command(self, at: float, command: Floats, sample: Floats) -> None:
+        if self.watches_commands:
+            self.phases.add(at, command, sample[self._q])
+            if self.phases.kind == "control":
+                self._see("control", int(at / self._world.step + 1e-6))
+
+    def see_output(self, step: int, text: str) -> None:
+        """`step` is -1 before time zero."""
+        if text and self._texts:
+            self._printed = self._printed[-_CARRIED:] + text
+            for awaited in sorted(self._texts):
+                if awaited.removeprefix("log:") in self._printed:
+                    self._see(awaited, step)
+
+    def take_keys(self, step: int) -> str:
+        """What is to be typed since the last call."""
+        since, self._typed_until = self._typed_until, step
+        return "".join(keys for at, keys in self._keys if since < at <= step)
+
+    def next_action(self, step: int) -> int:
+        """The first later step at which a key, a button or a stick may move."""
+        return min(
+            [self._starts[bisect_right(self._starts, step)], *(at for at, _ in self._keys if at > step)]
+        )
+
+    def _see(self, cue: str, step: int) -> None:
+        if cue not in self._cues:
+            self._cues[cue] = round((step + 1) * self._world.step, 9)
+            self._schedule()
+
+    def _schedule(self) -> None:
+        while (times := self._times()) != list(self.event_times):
+            self._scenario = self._scenario.with_times(times)
+        self._inputs = timeline(self._scenario, self._world.robot.mass)
+        self._starts = [*(inputs.start for inputs in self._inputs), NEVER]
+        typed = (event for event in self._scenario.events if event.type and not event.after)
+        self._keys = [(round(event.at / self._world.step), event.type or "") for event in typed]
+        self._keys.sort(key=lambda pair: pair[0])
+
+    def _times(self) -> list[float | None]:
+        releases = (
+            event.at for event in self._scenario.events if event.gantry == "release" and not event.after
+        )
+        cues: dict[str | None, float | None] = {None: 0.0}
+        cues.update(self._cues.items())
+        cues["release"] = 0.0 if self._scenario.start == "lying" else min(releases, default=None)
+        times = []
+        for event in self._scenario.events:
+            since = cues.get(event.after)
+            times.append(None if since is None else round(since + event.at, 9) if event.after else event.at)
+            cues["previous"] = cues.get("lowered") if event.gantry == "lower" else times[-1]
+        return times

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 _TAIL_BYTES_PER_LINE = 130
-_TERMINAL_CODES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|[\x00-\x08\x0b-\x1f\x7f]")
+_TERMINAL_CODES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b[()][0-B]|\x1b[=>78]|[\x00-\x08\x0b-\x1f\x7f]")
 
 
 def log_tail(path: Path, lines: int = 30) -> str:

@@ -36,7 +36,7 @@ def _captions(trajectory: Trajectory) -> Iterator[Caption]:
     episode = trajectory.episode
     phases = timeline(episode.scenario, episode.world.robot.mass)
     starts = [phase.start for phase in phases]
-    released, fell = episode.scenario.released_at, signals_of(trajectory).fell
+    released, fell = episode.scenario.time_of("release"), signals_of(trajectory).fell
     for frame in range(len(frame_rows(trajectory))):
         time = frame / FPS
         first, last = (

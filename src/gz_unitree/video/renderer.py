@@ -104,7 +104,7 @@ class Renderer:
         size = self._world.robot.start_height
         torso = self._data.body(self._world.robot.torso).xipos
         if loads.gantry:
-            hook = np.add(self._world.gantry.anchor, (0, 0, 6))
+            hook = np.add(torso, (0, 0, 6))
             self._add_marker(mujoco.mjtGeom.mjGEOM_CAPSULE, 0.007 * size, torso, hook, (0.9, 0.7, 0.1))
         if force := math.hypot(*loads.push):
             way = np.divide(loads.push, force) * size

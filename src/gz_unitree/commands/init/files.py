@@ -4,12 +4,15 @@ import json
 import os
 import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from string import Template
 
+from gz_unitree.commands.init.learn import Lesson
 from gz_unitree.commands.init.origin import UNKNOWN, installed_origin, parse_origin
+from gz_unitree.commands.init.scenario_text import comment, key_lines, scenario_text
 from gz_unitree.core.errors import InputError
+from gz_unitree.scenario.model import Scenario
 from gz_unitree.scenario.reader import scenario_from
 
 SCENARIO = "gz-unitree.toml"
@@ -17,16 +20,34 @@ WORKFLOW = ".github/workflows/gz-unitree.yml"
 _SOME_COMMAND = ("python3", "deploy.py", "lo")
 
 
-def write_starter(folder: Path, robot: str, command: Sequence[str], repository: str | None) -> Iterator[str]:
+def write_starter(
+    folder: Path,
+    robot: str | None,
+    command: Sequence[str],
+    repository: str | None,
+    learn: Callable[[str | None], Lesson] | None = None,
+) -> Iterator[str]:
     """The scenario goes into `folder`, the workflow to the top of its repository. Yields messages."""
-    robot = scenario_from({"robot": robot}, source="option").robot
+    robot = robot and scenario_from({"robot": robot}, source="option").robot
     origin = parse_origin(repository) if repository else installed_origin()
     top = next((above for above in (folder, *folder.parents) if (above / ".git").exists()), folder)
     needs = next((path for above in (folder, top) if (path := above / "requirements.txt").is_file()), None)
     install = f"pip install -r {shlex.quote(str(needs.relative_to(top)))}" if needs else None
     typed = shlex.join(command or _SOME_COMMAND)
 
-    yield _write(folder / SCENARIO, _filled("scenario.toml", robot=robot))
+    lesson = Lesson({"robot": robot or Scenario().robot})
+    kept = os.path.lexists(folder / SCENARIO)
+    if learn and command and not kept:
+        lesson = learn(robot)
+        yield from (
+            (*lesson.findings, *lesson.remarks) if lesson.events else (*lesson.remarks, *lesson.findings)
+        )
+    if lesson.events:
+        yield _write(folder / SCENARIO, scenario_text(lesson))
+    else:
+        known = {key: value for key, value in lesson.keys.items() if key != "state_rate"} | {"duration": 10.0}
+        why = "".join(map(comment, lesson.remarks))
+        yield _write(folder / SCENARIO, _filled("scenario.toml", why=why, keys=key_lines(known)))
     workflow = _filled(
         "workflow.yml",
         image=origin.image,
@@ -43,7 +64,12 @@ def write_starter(folder: Path, robot: str, command: Sequence[str], repository: 
         yield "In the workflow, set `command` to your deploy program."
     if is_new and not install:
         yield "In the workflow, add a step that installs what your program needs."
-    yield f"Fit the scenario's events to your program, then try it: gz-unitree run {SCENARIO} -- {typed}"
+    first = (
+        "Try it"
+        if lesson.events or kept
+        else "The scenario is a guess. Fit its events to your program, then try it"
+    )
+    yield f"{first}: gz-unitree run {SCENARIO} -- {typed}"
 
 
 def _filled(template: str, **values: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from gz_unitree.core import names
 from gz_unitree.core.records import ORIGIN, Vector
 from gz_unitree.core.units import NEVER
-from gz_unitree.model.samples import Loads
+from gz_unitree.model.samples import Floats, Loads
 from gz_unitree.scenario.events import MAX_PUSH, PRESS_SECONDS
 from gz_unitree.scenario.remote import AXES, BUTTONS, Remote, key_bits
 from gz_unitree.scenario.timeline import SHOVE_SECONDS, Inputs
@@ -53,8 +53,11 @@ class HandOperator:
         else:
             self.wants = word
 
-    def inputs_at(self, step: int) -> tuple[Inputs, int]:
+    def inputs_at(self, step: int, sample: Floats) -> tuple[Inputs, int]:
         return Inputs(step, self.remote(step * self.step), self.loads(step * self.step)), NEVER
+
+    def see_command(self, at: float, command: Floats, sample: Floats) -> None:
+        """A person watches the robot instead."""
 
     def remote(self, now: float) -> Remote:
         down = (button for button, (since, until) in self._pressed.items() if since <= now < until)

@@ -81,7 +81,8 @@ def tasks_of(scenario: Scenario, engines: Sequence[str], shard: Shard | None = N
             raise InputError(
                 f"sweep.margins.{condition}: {far:g} is the scenario's own value. Give the far end"
             )
-    if scenario.released_at is None and (margins.get("push") or "push" in axes):
+    freed = any(event.gantry == "release" and event.after for event in scenario.events)
+    if scenario.released_at is None and not freed and (margins.get("push") or "push" in axes):
         raise InputError('sweep: no push is given on the gantry. Add an event with gantry = "release"')
 
     searches = [

@@ -39,7 +39,7 @@ def world_spec(world: World) -> mujoco.MjSpec:
     spec.worldbody.add_geom(name=FLOOR, type=mujoco.mjtGeom.mjGEOM_PLANE, size=(0, 0, 1), **_GROUND)
     for shape in world.terrain:
         add_shape(spec.worldbody, shape, **_GROUND)
-    for link, body in add_bodies(spec, robot.links, robot.start_height):
+    for link, body in add_bodies(spec, robot.links, robot.start_height - robot.sunk):
         for shape in link.collisions:
             add_shape(body, shape, **_SOLID)
     for motor in robot.joints:

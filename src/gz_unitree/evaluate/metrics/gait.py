@@ -15,7 +15,7 @@ def distance(run: MeasuredRun) -> Reading:
     if run.signals.released is None:
         return Reading(0.0, "as the robot was never released from the gantry")
     path = run.trajectory.base_position
-    return Reading(float(np.hypot(*(path[-1, :2] - path[run.signals.free.start, :2]))))
+    return Reading(float(np.hypot(*(path[run.signals.stop - 1, :2] - path[run.signals.free.start, :2]))))
 
 
 def fell_at(run: MeasuredRun) -> float | None:
@@ -54,7 +54,7 @@ def foot_slip(run: MeasuredRun) -> float | None:
 def body_contact(run: MeasuredRun) -> Reading:
     # Counted to the very end: a robot that lies on the floor must not pass for one that never touched it.
     world, signals = run.episode.world, run.signals
-    rows = signals.free.start + np.flatnonzero(signals.touching[signals.free.start :] >= 0)
+    rows = signals.free.start + np.flatnonzero(signals.touching[signals.free.start : signals.stop] >= 0)
     if not len(rows):
         return Reading(0.0)
     link = world.robot.links[signals.touching[rows[0]]].name

@@ -87,7 +87,8 @@ def torque_saturation(run: MeasuredRun) -> Reading:
 def _scan(run: MeasuredRun) -> dict[str, Reading]:
     world, start, saturated = run.episode.world, run.signals.released or 0, 0
     readings: dict[str, Reading] = {}
-    for rows in chunks(0, run.signals.end):
+    from_start = run.episode.scenario.start != "lying" and run.episode.scenario.time_of("on") is None
+    for rows in chunks(0 if from_start else start, run.signals.end):
         shares = limit_shares(run.trajectory, rows)
         for name, share in shares.items():
             row, joint = np.unravel_index(share.argmax(), share.shape)

@@ -1,4 +1,4 @@
-// The program's files: which ones it opens, and two things about where its output goes.
+// The program's files: which ones it opens, and the few that are replaced.
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -9,6 +9,8 @@
 #include <unistd.h>
 
 #include "network.h"
+
+#define CORES "/sys/devices/system/cpu/"
 
 // Appends "r" or "w", the absolute path and a zero byte to the harness's list.
 static void list_file(int descriptor, bool written) {
@@ -26,6 +28,16 @@ static void list_file(int descriptor, bool written) {
   errno = saved_errno;
 }
 
+// ONNX Runtime's pool spins after each inference, which holds simulated time still and counts as the
+// policy's compute. It has a thread for each core that this list names, and old versions take no setting.
+static const char* one_core_for_onnx(const char* path, const void* caller) {
+  Dl_info library;
+  bool lists_cores = path && (strcmp(path, CORES "possible") == 0 || strcmp(path, CORES "present") == 0);
+  const char* first_only = lists_cores ? getenv(ONE_CORE_VARIABLE) : NULL;
+  return first_only && dladdr(caller, &library) && strstr(library.dli_fname, "onnxruntime") ? first_only : path;
+}
+
+#define OPENED_PATH(path) INPUT_PATH(one_core_for_onnx(path, __builtin_return_address(0)))
 #define SPREAD(...) __VA_ARGS__
 #define OPENING(name, parameters, arguments)                                            \
   EXPORT int name(SPREAD parameters, int flags, ...) {                                  \
@@ -38,10 +50,10 @@ static void list_file(int descriptor, bool written) {
     return descriptor;                                                                  \
   }
 
-OPENING(open, (const char* path), (path))
-OPENING(open64, (const char* path), (path))
-OPENING(openat, (int folder, const char* path), (folder, path))
-OPENING(openat64, (int folder, const char* path), (folder, path))
+OPENING(open, (const char* path), (OPENED_PATH(path)))
+OPENING(open64, (const char* path), (OPENED_PATH(path)))
+OPENING(openat, (int folder, const char* path), (folder, OPENED_PATH(path)))
+OPENING(openat64, (int folder, const char* path), (folder, OPENED_PATH(path)))
 
 // Unitree's Python SDK traces to this one path, and does not start if another user owns it.
 static const char* redirected(const char* path) {
@@ -54,11 +66,11 @@ static FILE* listed(FILE* stream, const char* mode) {
 }
 
 EXPORT FILE* fopen(const char* path, const char* mode) {
-  return listed(REAL(fopen)(redirected(path), mode), mode);
+  return listed(REAL(fopen)(INPUT_PATH(redirected(path)), mode), mode);
 }
 
 EXPORT FILE* fopen64(const char* path, const char* mode) {
-  return listed(REAL(fopen64)(redirected(path), mode), mode);
+  return listed(REAL(fopen64)(INPUT_PATH(redirected(path)), mode), mode);
 }
 
 // As on a terminal. Else the last lines before a crash would die in the buffer.

@@ -11,3 +11,12 @@
 #define ADDRESS_VARIABLE "GZ_UNITREE_ADDRESS"
 // A file to which the paths that the program opens are appended. Set only in a sweep.
 #define OPENED_VARIABLE "GZ_UNITREE_OPENED"
+// A file that holds "0". Set only in lockstep.
+#define ONE_CORE_VARIABLE "GZ_UNITREE_ONE_CORE"
+// The folder that stands in for /dev/input, if it exists.
+#define INPUT_VARIABLE "GZ_UNITREE_INPUT"
+
+// gamepad.c
+#define PATH_ROOM 512
+const char* input_path(const char* path, char room[static PATH_ROOM]);
+#define INPUT_PATH(path) input_path(path, (char[PATH_ROOM]){0})

@@ -7,7 +7,6 @@ from gz_unitree.core.records import Vector
 from gz_unitree.core.rotations import from_rpy
 from gz_unitree.model.kinematics import Pose, link_poses
 from gz_unitree.model.samples import Loads
-from gz_unitree.model.world import World
 from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import camera_path
 from gz_unitree.video.captions import captions
@@ -32,12 +31,11 @@ def frame_poses(trajectory: Trajectory) -> Iterator[list[Pose]]:
         angles = dict(zip(names, trajectory.q[row].tolist(), strict=True))
         links = {name: base.then(*pose) for name, pose in link_poses(robot.links, angles).items()}
         torso = links[robot.torso].point(robot.link(robot.torso).center_of_mass)
-        yield [camera, Pose((x, y, 0.0)), *_markers(world, torso, caption.loads), *links.values()]
+        yield [camera, Pose((x, y, 0.0)), *_markers(torso, caption.loads), *links.values()]
 
 
-def _markers(world: World, torso: Vector, loads: Loads) -> tuple[Pose, Pose]:
-    x, y, z = world.gantry.anchor
-    rope = _pointing(torso, (x - torso[0], y - torso[1], z + 6 - torso[2])) if loads.gantry else _OUT_OF_SIGHT
+def _markers(torso: Vector, loads: Loads) -> tuple[Pose, Pose]:
+    rope = Pose(torso) if loads.gantry else _OUT_OF_SIGHT
     return rope, _pointing(torso, loads.push) if any(loads.push) else _OUT_OF_SIGHT
 
 

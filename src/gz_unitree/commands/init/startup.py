@@ -1,0 +1,192 @@
+"""Finds the actions that take a program from its start to closed-loop control.
+
+The stages of a start-up form a graph, whose edges are found by trying one action after another in a running
+trial. Only an action that ends the program, or takes it back, costs a new start.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from gz_unitree.commands.init.actions import BEYOND, HABITS, Action, candidates
+from gz_unitree.commands.init.trial import GaveUp, Lab, Trial
+from gz_unitree.core.prose import listed
+from gz_unitree.results.phases import DOING
+
+SEARCH_SECONDS = 330.0  # of the wall clock
+_REACTION, _SLOW_REACTION = 0.2, 3.0  # s after an action
+_FIRST_WAIT = 1.5  # s
+_MOST_STEPS = 8
+_MOST_RETRIES = 3  # of the habits, in one stage
+_RANK = {"silent": 0, "limp": 0, "damping": 1, "stiff": 2, "control": 3}
+
+
+@dataclass(frozen=True)
+class Step:
+    """From one stage to the next."""
+
+    actions: tuple[Action, ...]  # none if the program goes on by itself
+    leads_to: tuple[object, ...]
+    lead: float = 0.0  # s to wait first
+    patience: float = 1.0  # s for the effect
+    earlier: tuple[Action, ...] = ()  # those that were tried just before, and seemed to do nothing
+    answered: tuple[Action, ...] = ()  # those among them to which it printed something
+    found_after: float = 0.0  # s in the stage
+
+
+@dataclass
+class _Stage:
+    path: tuple[Step, ...]
+    tried: set[Action] = field(default_factory=set)
+    retries: int = 0
+    ahead: list[tuple[int, Action]] = field(default_factory=list)
+
+    def next(self, lab: Lab) -> tuple[int, Action] | None:
+        fresh = (pair for pair in self.ahead if pair[1] not in self.tried and pair[1] not in lab.harmful)
+        return min(fresh, key=lambda pair: pair[0], default=None)
+
+
+def open_stage(trial: Trial) -> None:
+    """Let the program do what it does by itself."""
+    trial.wait(_FIRST_WAIT if trial.kind != "control" else 0)
+    trial.settle()
+
+
+def take(trial: Trial, step: Step) -> bool:
+    """Returns whether it led where it should."""
+    before = trial.stage
+    trial.wait(step.lead)
+    for action in step.actions:
+        trial.do(action, _REACTION)
+    limit = trial.now + step.patience
+    while trial.stage == before and trial.now < limit:
+        trial.wait(0.1)
+    trial.settle()
+    return trial.stage[0] == step.leads_to[0] and (trial.stage != before or trial.kind == "control")
+
+
+def actions_for(trial: Trial, used: list[Action]) -> list[tuple[int, Action]]:
+    seen, conduct = trial.seen, trial.status.conduct
+    remote = seen.subscribed or bool(trial.lab.keys.get("gamepad"))
+    keyboard = conduct.awaits_keys or seen.single_keys
+    lines = [line.text for line in conduct.printed]
+    found = candidates(lines, used, remote=remote, keyboard=keyboard, single_keys=seen.single_keys)
+    return [pair for pair in found if pair[1].releases <= (trial.stage[0] == "stiff")]
+
+
+def find_startup(lab: Lab) -> Iterator[tuple[Step, ...]]:
+    """Yields each way to control that it finds, until it raises GaveUp."""
+    stages: dict[tuple[object, ...], _Stage] = {}
+    with contextlib.ExitStack() as running:
+        trial = running.enter_context(Trial(lab))
+        open_stage(trial)
+        here: _Stage | None = _enter(stages, trial, ())
+        while trial.kind != "control" or here is None or here.path:
+            if here and trial.kind == "control":
+                running.close()
+                yield here.path
+                here = None
+            goal, action = _choose(lab, stages, here)
+            if here is None or goal.path[: len(here.path)] != here.path or trial.ended:
+                running.close()
+                trial = running.enter_context(Trial(lab))
+                open_stage(trial)
+                here = next(iter(stages.values()))
+            for step in goal.path[len(here.path) :]:
+                take(trial, _confirmed_later(step))
+            here = _explore(stages, trial, goal, action)
+    yield ()
+    raise GaveUp("It begins control by itself, so there is no other start-up to try.")
+
+
+def _confirmed_later(step: Step) -> Step:
+    """All that may have been needed, which is enough to come back to a stage."""
+    return replace(step, actions=(*step.answered[-2:], *step.actions), patience=_SLOW_REACTION)
+
+
+def _enter(stages: dict[tuple[object, ...], _Stage], trial: Trial, path: tuple[Step, ...]) -> _Stage:
+    stage = _Stage(path)
+    if trial.kind != "control":
+        stages[trial.stage] = stage
+        stage.ahead = actions_for(trial, _used(path)) if len(path) < _MOST_STEPS and not trial.ended else []
+    return stage
+
+
+def _used(path: tuple[Step, ...]) -> list[Action]:
+    return [action for step in path for action in step.actions]
+
+
+def _choose(lab: Lab, stages: dict[tuple[object, ...], _Stage], here: _Stage | None) -> tuple[_Stage, Action]:
+    """Go on from the furthest stage, and back to the others only when its habits and chords have failed."""
+    if lab.elapsed > SEARCH_SECONDS:
+        raise GaveUp(f"No start-up was found within the search's budget of {SEARCH_SECONDS:g} s.")
+    furthest = max(stages.items(), key=lambda pair: (_RANK.get(str(pair[0][0]), 0), len(pair[1].path)))[1]
+    options = [
+        ((pair[0] + 1.5 * (stage is not furthest), -len(stage.path), stage is not here), stage, pair[1])
+        for stage in stages.values()
+        if (pair := stage.next(lab))
+    ]
+    if not options:
+        raise GaveUp("Nothing that was tried led to closed-loop control.")
+    return min(options, key=lambda option: option[0])[1:]
+
+
+def _explore(
+    stages: dict[tuple[object, ...], _Stage], trial: Trial, stage: _Stage, first: Action
+) -> _Stage | None:
+    """Try actions of one tier until one has an effect. Returns where the trial then is, or None if lost."""
+    lab, before, entered = trial.lab, trial.stage, trial.now
+    tier, earlier, answered = (stage.next(lab) or (HABITS, first))[0], list[Action](), list[Action]()
+    while (pair := stage.next(lab)) and pair[0] <= tier and lab.elapsed < SEARCH_SECONDS:
+        action, began = pair[1], trial.now
+        stage.tried.add(action)
+        trial.do(action, 1.0 if action.releases else _REACTION)
+        if trial.stage != before:
+            break
+        if action.releases:
+            return None
+        earlier.append(action)
+        if trial.news(began) and stage.retries < _MOST_RETRIES:  # it may be armed now, or only now listening
+            answered.append(action)
+            stage.retries, stage.ahead = stage.retries + 1, actions_for(trial, _used(stage.path))
+            stage.tried -= {each for level, each in stage.ahead if level == HABITS and each not in answered}
+    else:
+        trial.wait(_SLOW_REACTION if tier < BEYOND else 0)
+        if trial.stage == before:
+            if tier == HABITS and not stage.retries:  # once more at the end, in case one armed it in silence
+                stage.retries += 1
+                stage.ahead += [(BEYOND, each._replace(lasting=0.3)) for each in earlier if each.press]
+            return stage
+        action = earlier.pop() if earlier else first
+
+    found_after = trial.now - entered
+    trial.settle()
+    rank, was = _RANK.get(str(trial.stage[0]), -1), _RANK.get(str(before[0]), 0)
+    if rank < was and not action.releases:
+        lab.harmful[action] = "ends the program" if trial.ended else f"leaves it {DOING[trial.kind]}"
+    if (
+        trial.stage in stages
+        or rank < was
+        or (action.releases and (trial.kind != "control" or trial.is_down))
+    ):
+        return None if trial.ended or action.releases else stages.get(trial.stage)
+    lab.say(f"After {action} it is {DOING[trial.kind]}.")
+    step = Step((action,), trial.stage, 0, 1, tuple(earlier), tuple(answered), found_after)
+    return _enter(stages, trial, (*stage.path, step))
+
+
+def readings_of(step: Step) -> Iterator[Step]:
+    """What may really have caused a step, the simplest first."""
+    yield step
+    for answered in dict.fromkeys((step.answered[-1:], step.answered)):
+        yield from [replace(step, actions=(*answered, *step.actions))] * bool(answered)
+    yield replace(step, actions=(), patience=min(step.found_after, 15) + 1)
+    yield replace(step, lead=min(step.found_after, 8))
+    for late in step.earlier[:-6:-1]:
+        yield replace(step, actions=(late,), patience=_SLOW_REACTION + 1)
+    for arming in step.earlier[:16]:
+        yield replace(step, actions=(arming, *step.actions))
+
+
+def described(path: tuple[Step, ...]) -> str:
+    return listed(map(str, _used(path))) if _used(path) else "no press"

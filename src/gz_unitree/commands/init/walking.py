@@ -1,0 +1,194 @@
+"""Replays a start-up from the beginning, frees the robot, and finds what makes it walk."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from gz_unitree.commands.init.actions import CHORDS, Action
+from gz_unitree.commands.init.startup import Step, actions_for, open_stage, readings_of, take
+from gz_unitree.commands.init.trial import Lab, Trial
+from gz_unitree.results.trajectory import Line
+from gz_unitree.scenario.events import Event
+
+STICK = 0.5
+MOVING = 0.08  # m/s
+_MODE_SECONDS = 420.0  # of the wall clock, from the start of it all
+Fields = dict[str, Any]
+LOWER_FIRST: list[Fields] = [
+    {"after": "control", "gantry": "lower"},
+    {"after": "previous", "gantry": "release"},
+]
+DROP: list[Fields] = [{"after": "control", "gantry": "release"}]
+
+
+@dataclass
+class Walk:
+    """Times are simulated seconds in the trial that found it."""
+
+    startup: list[tuple[float, Action]]
+    printed: tuple[Line, ...]  # up to control
+    control_at: float
+    freeing: list[Fields]
+    released_at: float = 0.0
+    stands: bool = False
+    mode: list[Action] = field(default_factory=list)  # what turns walking on
+    steered: bool = True  # by the sticks
+    stick: float = STICK
+    forward: float = 0.0  # m/s at that stick
+    sideways: float = 0.0  # m/s to the left at lx = -stick
+
+
+def confirmed(lab: Lab, path: tuple[Step, ...]) -> tuple[Step, ...] | None:
+    """The least that a fresh program needs, or None. In the search, other actions came between the steps."""
+    options = [readings_of(step) for step in path]
+    steps = [next(each) for each in options]
+    while True:
+        with Trial(lab) as trial:
+            open_stage(trial)
+            wrong = next((index for index, step in enumerate(steps) if not take(trial, step)), None)
+        if wrong is None:
+            return tuple(steps)
+        if (other := next(options[wrong], None)) is None:
+            return None
+        steps[wrong] = other
+
+
+@contextlib.contextmanager
+def _freed(lab: Lab, path: tuple[Step, ...], freeing: list[Fields]) -> Iterator[tuple[Trial, Walk | None]]:
+    """A trial whose robot has stood free for a second, unless it is down. No walk if the start-up failed."""
+    with Trial(lab) as trial:
+        if any(action.releases for step in path for action in step.actions):
+            freeing = []
+        trial.wait(0, list(map(Event.model_validate, freeing)))
+        open_stage(trial)
+        if not all(take(trial, step) for step in path):
+            yield trial, None
+            return
+        walk = Walk(list(trial.done), trial.status.conduct.printed, trial.seen.phases[-1][0], freeing)
+        limit = trial.now + 8
+        while (
+            freeing
+            and trial.status.event_times[len(freeing) - 1] is None
+            and trial.now < limit
+            and not trial.ended
+        ):
+            trial.wait(0.1)
+        walk.released_at = (
+            (trial.status.event_times[len(freeing) - 1] or trial.now) if freeing else trial.done[-1][0]
+        )
+        trial.wait(max(0, walk.released_at + 1 - trial.now))
+        yield trial, walk
+
+
+def find_walk(lab: Lab, path: tuple[Step, ...]) -> Walk | None:
+    """None if the start-up does not repeat."""
+    first, is_confirmed = None, False
+    for freeing in (LOWER_FIRST, LOWER_FIRST, DROP):
+        if first and freeing == first.freeing:
+            continue
+        with _freed(lab, path, freeing) as (trial, walk):
+            if walk:
+                first = first or walk
+                idle = math.hypot(*trial.velocity(1.5))
+                walk.stands = not trial.is_down
+                if walk.stands and (
+                    (idle > 2.5 * MOVING and _walks_by_itself(trial, walk)) or _steer(trial, walk)
+                ):
+                    return walk
+        if walk is None:
+            if is_confirmed or (repaired := confirmed(lab, path)) is None:
+                return first
+            path, is_confirmed = repaired, True
+        elif walk.stands:
+            return _with_mode(lab, path, walk)
+    return first
+
+
+def _sticks(trial: Trial, **axes: float) -> None:
+    trial.wait(0.6, [Event.model_validate({"at": trial.now + 0.02, "sticks": {"lx": 0, "ly": 0, **axes}})])
+
+
+def _walks_by_itself(trial: Trial, walk: Walk) -> bool:
+    """Backwards on the stick, a robot that only drifts goes back."""
+    _sticks(trial, ly=-STICK)
+    walk.forward = trial.velocity(1.5)[0]
+    walk.steered = walk.forward < MOVING
+    return not walk.steered
+
+
+def _steer(trial: Trial, walk: Walk) -> bool:
+    """Whether the sticks move the robot, or throw it over."""
+    for walk.stick in (STICK, 1.0):
+        _sticks(trial, ly=walk.stick)
+        walk.forward = trial.velocity(1.6)[0]
+        if trial.is_down:
+            return True
+        if abs(walk.forward) > 1.5 * MOVING:
+            _sticks(trial, lx=-walk.stick)
+            walk.sideways = trial.velocity(1.6)[1] * (not trial.is_down)
+            return True
+    walk.stick, walk.forward = STICK, 0.0
+    return False
+
+
+def _with_mode(lab: Lab, path: tuple[Step, ...], walk: Walk) -> Walk:
+    """Press one thing after another, with the stick forward, until the robot sets off."""
+    lab.say("The robot stands, but the sticks do not move it. Looking for what turns walking on.")
+    used = [action for step in path for action in step.actions]
+    tried, last = {*used, *lab.harmful}, None
+    while lab.elapsed < _MODE_SECONDS:
+        with _freed(lab, path, walk.freeing) as (trial, _):
+            if trial.is_down:
+                break
+            _sticks(trial, ly=STICK)
+            answered: list[Action] = []
+            ahead = sorted(
+                (pair for pair in actions_for(trial, used) if pair[0] <= CHORDS), key=lambda pair: pair[0]
+            )
+            queue = [action for _, action in ahead]
+            forward = [Action(keys="w")] * 3 * trial.seen.single_keys  # the key adds a little speed each time
+            while queue and not trial.is_down and lab.elapsed < _MODE_SECONDS:
+                if (last := queue.pop(0)) in tried:
+                    continue
+                tried.add(last)
+                began, done = trial.now, [last]
+                trial.do(last, 0.3)
+                if trial.news(began) and trial.kind == "control":
+                    answered.append(last)
+                    for key in forward:
+                        trial.do(key, 0.8)
+                    done += forward
+                if trial.kind != "control" or trial.is_down:
+                    break
+                if trial.velocity(0.8)[0] > MOVING and trial.velocity(1.5)[0] > MOVING and not trial.is_down:
+                    if found := _mode_alone(
+                        lab, path, walk, [done, [*answered[:-1], *done], *_before(trial)]
+                    ):
+                        return found
+                    break
+            if not queue and not trial.is_down:
+                break
+            if last and (trial.is_down or trial.kind != "control"):
+                lab.harmful[last] = "ends the program" if trial.ended else "stops the policy"
+    return walk
+
+
+def _before(trial: Trial) -> list[list[Action]]:
+    """A robot may be slow to set off."""
+    return [[action] for _, action in trial.done[-2:-4:-1]]
+
+
+def _mode_alone(lab: Lab, path: tuple[Step, ...], walk: Walk, guesses: list[list[Action]]) -> Walk | None:
+    for mode in dict.fromkeys(map(tuple, guesses)):
+        with _freed(lab, path, walk.freeing) as (trial, fresh):
+            for action in mode:
+                trial.do(action, 0.8)
+            if fresh and not trial.is_down:
+                fresh.stands, fresh.mode = True, list(mode)
+                if (trial.velocity(1.5)[0] > 2 * MOVING and _walks_by_itself(trial, fresh)) or _steer(
+                    trial, fresh
+                ):
+                    return fresh
+    return None

@@ -1,0 +1,64 @@
+"""The program's input: a pipe, or a pseudo-terminal that also takes its output."""
+
+import contextlib
+import fcntl
+import os
+import select
+import struct
+import termios
+import time
+from functools import partial
+from typing import Any
+
+from gz_unitree.program.log import ProgramLog
+
+_ROWS, _COLUMNS = 40, 160
+_LOCAL_MODES = 3  # of termios's attributes
+
+
+class Keyboard:
+    """It stays open to the end, as an end of file crashes input()."""
+
+    def __init__(self, log: ProgramLog, *, terminal: bool) -> None:
+        self._log, self._is_terminal = log, terminal
+        self._ours, self._theirs = os.openpty() if terminal else os.pipe()[::-1]
+        self.name = os.readlink(f"/proc/self/fd/{self._theirs}")  # noqa: PTH115
+        output = self._theirs if terminal else log.descriptor
+        self.streams: dict[str, Any] = {"stdin": self._theirs, "stdout": output, "stderr": output}
+        self.variables = {"TERM": "xterm"} if terminal else {}
+        if terminal:
+            os.set_blocking(self._ours, False)
+            modes = termios.tcgetattr(self._theirs)
+            modes[_LOCAL_MODES] &= ~termios.ECHO  # the log holds only what the program says
+            termios.tcsetattr(self._theirs, termios.TCSANOW, modes)
+            fcntl.ioctl(self._theirs, termios.TIOCSWINSZ, struct.pack("4H", _ROWS, _COLUMNS, 0, 0))
+            self.streams["preexec_fn"] = partial(fcntl.ioctl, 0, termios.TIOCSCTTY, 0)  # for /dev/tty
+
+    @property
+    def takes_single_keys(self) -> bool:
+        return self._is_terminal and not termios.tcgetattr(self._theirs)[_LOCAL_MODES] & termios.ICANON
+
+    def type(self, keys: str) -> None:
+        """Returns once they can be read, and whoever waits for them has been woken."""
+        was_unread = self._is_terminal and self._can_be_read()
+        with contextlib.suppress(BlockingIOError):  # a full terminal drops keys, as a real one does
+            os.write(self._ours, keys.encode())
+        if was_unread:
+            time.sleep(0.02)
+        elif self._is_terminal:
+            self._can_be_read()
+
+    def _can_be_read(self) -> bool:
+        # A kernel worker carries input across a terminal. Polling an empty one waits for that worker.
+        waiter = select.poll()
+        waiter.register(self._theirs, select.POLLIN)
+        return bool(waiter.poll(0))
+
+    def drain(self) -> bool:
+        """Move output to the log. If there was any, a writer that was blocked may be awake again."""
+        if self._is_terminal:
+            with contextlib.suppress(OSError):
+                return bool(
+                    os.write(self._log.descriptor, os.read(self._ours, 2**16).replace(b"\r\n", b"\n"))
+                )
+        return False
