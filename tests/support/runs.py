@@ -95,17 +95,17 @@ def start_cli(folder, *arguments, launcher=(), **variables):
     )
 
 
-def finished(process):
+def finished(process, seconds=DEADLINE):
     """The exit status and the output."""
     try:
-        output = process.communicate(timeout=DEADLINE)[0]
+        output = process.communicate(timeout=seconds)[0]
     finally:
         process.kill()
     return process.returncode, output
 
 
-def cli(folder, *arguments, **options):
-    return finished(start_cli(folder, *arguments, **options))
+def cli(folder, *arguments, seconds=DEADLINE, **options):
+    return finished(start_cli(folder, *arguments, **options), seconds)
 
 
 def processes_of(folder):

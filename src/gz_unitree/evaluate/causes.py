@@ -220,7 +220,9 @@ def _waiting(run: MeasuredRun) -> Diagnosis | None:
         return None
     pushed = any(event.push for event in run.events) or run.episode.scenario.conditions.push
     moved = any(phase.kind == "ramp" and phase.start > released for phase in run.phases)
-    stood = run.fell_at is not None and run.phase_at(released).kind in ("hold", "ramp")
+    stood = run.fell_at is not None and (
+        final if run.episode.world.robot.sunk else run.phase_at(released)
+    ).kind in ("hold", "ramp")
     prompts = [line.at for line in run.episode.conduct.printed if PROMPT.search(line.text)]
     could_stand = len(run.episode.world.robot.feet) > 2 and not prompts  # on four legs a pose is enough
     if stood and (moved or pushed or could_stand or final.kind not in ("hold", "ramp")):
