@@ -26,6 +26,7 @@ def run(
     realtime: bool = False,
     verify: bool = False,
     allow_network: bool = False,
+    jobs: int | None = None,
 ) -> Report:
     """Run `command` in `cwd` against the simulated robot, and return the report.
 
@@ -44,6 +45,6 @@ def run(
         allow_network=allow_network,
     )
     if out is not None:
-        return run_plan(plan, Path(out), video=video, verify=verify)
+        return run_plan(plan, Path(out), video=video, verify=verify, jobs=jobs)
     with TemporaryFolder() as discarded:
-        return run_plan(plan, discarded, video=False, verify=verify)
+        return run_plan(plan, discarded, video=False, verify=verify, jobs=jobs)

@@ -19,7 +19,9 @@ def test_each_command_of_the_tutorial_ends_as_it_says(tmp_path):
         for number, line in enumerate(lines, start=10)
     )
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    done = subprocess.run(["bash", "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=900)
+    done = subprocess.run(
+        ["bash", "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=900
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     assert "against its sticks" in done.stdout
     assert "the same, bit for bit" in done.stdout

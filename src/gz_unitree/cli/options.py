@@ -35,6 +35,12 @@ Settings = Annotated[
     ),
 ]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The result folder.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs", metavar="N", min=1, max=1024, help="Runs or videos at a time. Default: one for each core."
+    ),
+]
 NoVideo = Annotated[bool, typer.Option("--no-video", help="Make no video.")]
 Realtime = Annotated[bool, typer.Option("--realtime", help="Pace by the wall clock, not in lockstep.")]
 AllowNetwork = Annotated[

@@ -29,11 +29,12 @@ def run(
         typer.Option("--verify", help="Run twice, and say where the program first diverges from itself."),
     ] = False,
     allow_network: options.AllowNetwork = False,
+    jobs: options.Jobs = None,
 ) -> None:
     """Run the program that follows -- against the simulated robot, and judge it."""
     changes = options.changes_from(settings, engines=engine, robot=robot, duration=duration, seed=seed)
     plan = options.plan_from(context, scenario, changes, realtime=realtime, allow_network=allow_network)
-    _carry_out(plan, out, video=not no_video, verify=verify)
+    _carry_out(plan, out, video=not no_video, verify=verify, jobs=jobs)
 
 
 def demo(
@@ -41,6 +42,7 @@ def demo(
     out: options.Out = DEFAULT_FOLDER,
     no_video: options.NoVideo = False,
     allow_network: options.AllowNetwork = False,
+    jobs: options.Jobs = None,
 ) -> None:
     """Run the example controller: an H1-2 squats, takes a push and walks."""
     from gz_unitree.commands.plan import make_plan
@@ -52,10 +54,10 @@ def demo(
         options.changes_from(None, engines=engine),
         allow_network=allow_network,
     )
-    _carry_out(plan, out, video=not no_video)
+    _carry_out(plan, out, video=not no_video, jobs=jobs)
 
 
-def _carry_out(plan: "Plan", out: Path, *, video: bool, verify: bool = False) -> None:
+def _carry_out(plan: "Plan", out: Path, *, video: bool, jobs: int | None, verify: bool = False) -> None:
     from gz_unitree.cli.terminal import Terminal, cancel_on_signals
     from gz_unitree.commands.run import run_plan
     from gz_unitree.engines.registry import ENGINES
@@ -63,6 +65,6 @@ def _carry_out(plan: "Plan", out: Path, *, video: bool, verify: bool = False) ->
     with cancel_on_signals() as cancel, Terminal() as terminal:
         if not plan.scenario.engines and (absent := [name for name in ENGINES if name not in plan.engines]):
             terminal.say(f"Not installed, so left out: {', '.join(absent)}. See `gz-unitree doctor`.")
-        report = run_plan(plan, out, video=video, verify=verify, observer=terminal, cancel=cancel)
+        report = run_plan(plan, out, video=video, verify=verify, jobs=jobs, observer=terminal, cancel=cancel)
         terminal.conclude(report, out)
     raise typer.Exit(report.exit_status)

@@ -16,12 +16,7 @@ if TYPE_CHECKING:
 def sweep(
     context: typer.Context,
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML file with a [sweep] table.")],
-    jobs: Annotated[
-        int | None,
-        typer.Option(
-            "--jobs", metavar="N", min=1, max=1024, help="Runs at a time. Default: one for each core."
-        ),
-    ] = None,
+    jobs: options.Jobs = None,
     shard: Annotated[
         str | None, typer.Option("--shard", metavar="I/N", help="Run only part I of N, for `merge`.")
     ] = None,

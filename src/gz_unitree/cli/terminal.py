@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Self
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from gz_unitree.commands.run import Observer
 from gz_unitree.core.prose import clause, counted, listed
@@ -57,9 +57,9 @@ class Terminal(Observer):
             transient=True,
             refresh_per_second=5,
         )
-        self._task = ""
+        self._bars: dict[str, TaskID] = {}
         self._said: set[str] = set()
-        self._last_line = 0.0
+        self._last_lines: dict[str, float] = {}
 
     def __enter__(self) -> Self:
         if self._interactive:
@@ -77,7 +77,7 @@ class Terminal(Observer):
             self._console.print(text, style=style)
         else:
             with contextlib.suppress(OSError):  # nobody is reading, but the report is still wanted
-                print(text, flush=True)
+                print(text + "\n", end="", flush=True)  # one write, as several threads speak
 
     def step(self, text: str) -> None:
         """Of work whose length is not known: a line, and in a terminal a bar that shows it is alive."""
@@ -86,16 +86,17 @@ class Terminal(Observer):
             self._bar.add_task("", total=None)
 
     def progress(self, task: str, fraction: float) -> None:
-        is_new, self._task = task != self._task, task
         if self._interactive:
-            if is_new:
-                for finished in self._bar.task_ids:
-                    self._bar.remove_task(finished)
-                self._bar.add_task(task, total=1)
-            self._bar.update(self._bar.task_ids[0], completed=fraction)
-        elif is_new or time.monotonic() - self._last_line > _LINE_PERIOD:
-            self._last_line = time.monotonic()
-            self.say(f"{task}: {'started' if is_new else format(fraction, '.0%')}")
+            if task not in self._bars:
+                self._bars[task] = self._bar.add_task(task, total=1)
+            self._bar.update(self._bars[task], completed=fraction)
+        elif task not in self._last_lines or time.monotonic() - self._last_lines[task] > _LINE_PERIOD:
+            self.say(f"{task}: {format(fraction, '.0%') if task in self._last_lines else 'started'}")
+            self._last_lines[task] = time.monotonic()
+
+    def ended(self, task: str) -> None:
+        if task in self._bars:
+            self._bar.remove_task(self._bars.pop(task))
 
     def judged(self, result: RunResult) -> None:
         self.say(f"{result.engine}: {result.verdict}. {result.reason}", _COLORS[result.verdict])

@@ -1,19 +1,29 @@
 """Where two runs of one request first differ."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gz_unitree.episode.endings import broke, failed
+from gz_unitree.episode.job import Request
 from gz_unitree.model.samples import COMMAND_FIELDS
 from gz_unitree.results.trajectory import Trajectory
 
-_USUAL_CAUSES = "Look for an unseeded random number, the date, or threads that run at once and share data."
+SOME_DATE = "2026-01-01T00:00:00Z"
+ANOTHER_DATE = "2026-01-01T00:00:01Z"
+_USUAL_CAUSES = (
+    "Look for an unseeded random number, threads that run at once and share data, or a ROS 2 node on "
+    "Fast DDS, which repeats with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp."
+)
+
+Play = Callable[[Request], Trajectory]
 
 
-def verified(first: Trajectory, second: Trajectory) -> Trajectory:
-    """`first`, with what the second run showed."""
+def verified(first: Trajectory, request: Request, play: Play) -> Trajectory:
+    """`first`, with what a second run of its request showed."""
+    second = play(request)
     episode = first.episode
     if second.episode.ending.verdict == "error":
         ending = second.episode.ending
@@ -31,10 +41,22 @@ def verified(first: Trajectory, second: Trajectory) -> Trajectory:
         else:
             at = min(commands_at, first.sim_seconds)
             message = f"The program first diverged from itself at {at:.3f} s: {what}."
-            ending = failed("diverged", f"{message}\n{_USUAL_CAUSES}").ending
+            if _follows_the_date(request, play):
+                message += f" Its commands depend on the date: add date = {SOME_DATE} to the scenario."
+            else:
+                message += f"\n{_USUAL_CAUSES}"
+            ending = failed("diverged", message).ending
     if episode.ending.verdict == "pass":
         return first.amended(ending=ending.model_copy(update={"log_tail": episode.ending.log_tail}))
     return first.amended(notes=(*episode.notes, ending.message))
+
+
+def _follows_the_date(request: Request, play: Play) -> bool:
+    def on(date: str) -> str:
+        scenario = request.scenario.model_copy(update={"date": date})
+        return play(request.model_copy(update={"scenario": scenario})).fingerprint
+
+    return request.scenario.date is None and on(SOME_DATE) == on(SOME_DATE) != on(ANOTHER_DATE)
 
 
 def _first_other_row(one: NDArray[Any], other: NDArray[Any]) -> int | None:

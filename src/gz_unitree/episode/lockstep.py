@@ -150,7 +150,8 @@ class Lockstep:
         commanded, pauses = False, 0
         while True:
             if not watch.settle():
-                self._last_busy = time.monotonic() if watch.was_busy else self._last_busy
+                if watch.was_busy:
+                    self._excuse_starvation()
                 session.program.keyboard.drain()
                 session.save_and_report()
             elif session.program.keyboard.drain():
@@ -171,6 +172,15 @@ class Lockstep:
                     return commanded
             if time.monotonic() > self._hung_at:
                 raise self._hang()
+
+    def _excuse_starvation(self) -> None:
+        """Time that other processes take from the program counts towards no limit."""
+        self._watch.find_threads()
+        now = time.monotonic()
+        lost = min(self._watch.starvation(), now - self._last_busy)
+        self._hung_at += lost
+        self._began += lost
+        self._last_busy = now
 
     def _observe(self) -> None:
         try:

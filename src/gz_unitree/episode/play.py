@@ -19,7 +19,7 @@ from gz_unitree.episode.realtime import RealTime
 from gz_unitree.episode.session import Session
 from gz_unitree.program.conductor import Conductor
 from gz_unitree.program.environment import program_environment
-from gz_unitree.program.files import OPENED_VARIABLE, read_files
+from gz_unitree.program.files import OPENED_VARIABLE, read_files, reads_what_it_writes
 from gz_unitree.program.gamepad import Gamepad
 from gz_unitree.program.keyboard import Keyboard
 from gz_unitree.program.log import ProgramLog
@@ -94,8 +94,10 @@ class _Episode:
         if not self.session:
             return Status()
         request, program = self.job.request, self.session.program
-        files = read_files(self._opened, program.processes(), request.folder) if request.list_files else ()
-        return self.session.last_status(files)
+        if not request.list_files:
+            return self.session.last_status()
+        files = read_files(self._opened, program.processes(), request.folder)
+        return self.session.last_status(files, reads_what_it_writes(self._opened))
 
     def _open_engine(self) -> Engine:
         request = self.job.request

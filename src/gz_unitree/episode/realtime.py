@@ -82,7 +82,7 @@ class RealTime:
     def _measure_starvation(self) -> None:
         session, queued = self._session, self._queued
         threads = ((pid, tid) for pid in session.program.processes() for tid in tasks.threads(pid))
-        queued.append({tid: tasks.seconds_without_a_core(pid, tid) for pid, tid in threads})
+        queued.append({tid: tasks.seconds_with_and_without_a_core(pid, tid)[1] for pid, tid in threads})
         if len(queued) == queued.maxlen:
             waits = [seconds - queued[0].get(tid, seconds) for tid, seconds in queued[-1].items()]
             session.starvation = max([session.starvation, *waits])

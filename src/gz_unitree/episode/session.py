@@ -239,7 +239,7 @@ class Session:
             notes=tuple(notes),
         )
 
-    def last_status(self, read_files: tuple[str, ...] = ()) -> Status:
+    def last_status(self, read_files: tuple[str, ...] = (), rereads: bool = False) -> Status:
         self.program.keyboard.drain()
         self.log.read_on(self.now / SECOND)
         conduct = Conduct(
@@ -255,6 +255,7 @@ class Session:
             missing_topics=self.bridge.missing_topics,
             second_state_writer=bool(self.bridge.second_writers),
             read_files=read_files,
+            rereads=rereads,
             starvation=self.starvation,
         )
         return self.status().model_copy(

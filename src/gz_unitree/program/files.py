@@ -18,9 +18,7 @@ _SYSTEM = re.compile(r"/(usr|lib\w*|etc|s?bin|dev|var|run|nix)/|.*/\.")
 
 def read_files(opened: Path, pids: Iterable[int], folder: str) -> tuple[str, ...]:
     """`opened` is the preloaded library's list, and `folder` is where the program runs."""
-    entries = set(os.fsdecode(opened.read_bytes()).split("\0"))
-    paths = {entry[1:] for entry in entries if entry.startswith("r")}.union(*map(tasks.mapped_files, pids))
-    paths -= {entry[1:] for entry in entries if entry.startswith("w")}
+    paths = _listed(opened, "r").union(*map(tasks.mapped_files, pids)) - _listed(opened, "w")
     # Packages differ between machines, whose shards of one sweep must still merge.
     own = (
         path
@@ -29,6 +27,16 @@ def read_files(opened: Path, pids: Iterable[int], folder: str) -> tuple[str, ...
         or not (_SYSTEM.match(path.removeprefix(folder + "/")) or _in_environment(Path(path).parent))
     )
     return tuple(sorted(filter(os.path.isfile, set(own))))
+
+
+def reads_what_it_writes(opened: Path) -> bool:
+    """Then two copies of the program that run at once may steer each other."""
+    both = _listed(opened, "r") & _listed(opened, "w")
+    return any(path.startswith("/dev/shm/") or not path.startswith("/dev/") for path in both)
+
+
+def _listed(opened: Path, mode: str) -> set[str]:
+    return {entry[1:] for entry in os.fsdecode(opened.read_bytes()).split("\0") if entry.startswith(mode)}
 
 
 def _source(path: str) -> str:

@@ -62,9 +62,10 @@ def is_dds_thread(pid: int, tid: int) -> bool:
     return tid != pid and name(pid, tid).startswith(_DDS_THREAD_NAMES)
 
 
-def seconds_without_a_core(pid: int, tid: int) -> float:
-    """For how long the thread has been ready to run and had to wait."""
-    return int([*read(f"/proc/{pid}/task/{tid}/schedstat").split(), "0", "0"][1]) / 1e9
+def seconds_with_and_without_a_core(pid: int, tid: int) -> tuple[float, float]:
+    """For how long the thread has run, and for how long it has been ready to run and had to wait."""
+    ran, waited, *_ = *read(f"/proc/{pid}/task/{tid}/schedstat").split(), "0", "0"
+    return int(ran) / 1e9, int(waited) / 1e9
 
 
 def mapped_files(pid: int) -> set[str]:

@@ -4,11 +4,13 @@ import contextlib
 import ctypes
 import os
 import resource
+import time
 from collections.abc import Callable
 from ctypes import POINTER, c_int, c_int64
 
 from gz_unitree.program import tasks
 from gz_unitree.program.conductor import conductor_library
+from gz_unitree.system.processes import cores
 
 _SETTLED, _STILL_BUSY = 0, 2
 _PATIENCE = 20_000_000  # ns in one call
@@ -38,10 +40,9 @@ class Watch:
         self.new_dds_threads = False  # set here, cleared by whoever acts on it
         self.was_busy = False  # whether the last `settle` ran out of patience
         self._processes = processes
+        self._last_look: tuple[float, dict[tuple[int, int], tuple[float, float]]] = (0.0, {})
         self._files: dict[tuple[int, int], tuple[int, int]] = {}
-        self._watch = _Watch(
-            load_file=os.open("/proc/loadavg", os.O_RDONLY), cores=len(os.sched_getaffinity(0))
-        )
+        self._watch = _Watch(load_file=os.open("/proc/loadavg", os.O_RDONLY), cores=cores())
         self._address = ctypes.addressof(self._watch)
         self._settle = conductor_library().settle
         ctypes.CDLL(None).prctl(_PR_SET_TIMERSLACK, 1000, 0, 0, 0)  # the default 50 us would double each nap
@@ -72,6 +73,19 @@ class Watch:
             return True
         self._watch.newest = 0
         return False
+
+    def starvation(self) -> float:
+        """The wall-clock seconds since the last call in which the program wanted a core and had none."""
+        began, before = self._last_look
+        now = {thread: tasks.seconds_with_and_without_a_core(*thread) for thread in self.threads}
+        self._last_look = time.monotonic(), now
+        gains = [
+            (ran - before[thread][0], waited - before[thread][1])
+            for thread, (ran, waited) in now.items()
+            if thread in before
+        ]
+        idle = time.monotonic() - began - sum(ran for ran, _ in gains)  # its own threads are no excuse
+        return max(0.0, min(idle, max((waited for _, waited in gains), default=0.0)))
 
     def find_threads(self) -> bool:
         """True if they have changed."""

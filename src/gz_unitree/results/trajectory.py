@@ -54,7 +54,8 @@ class Conduct(Record):
     missing_services: tuple[str, ...] = ()  # those that it called, and the topics that command them
     missing_topics: tuple[str, ...] = ()  # those that it reads and nobody writes
     second_state_writer: bool = False
-    read_files: tuple[str, ...] = ()  # in a sweep: its own, that it read or loaded and did not write
+    read_files: tuple[str, ...] = ()  # if asked for: its own, that it read or loaded and did not write
+    rereads: bool = False  # if asked for: it read a file that it wrote
     starvation: float = 0.0  # in real time: the worst share of a second that it waited for a core
 
 

@@ -15,6 +15,7 @@ from gz_unitree.commands.init.trial import GaveUp, Lab, Trial
 from gz_unitree.commands.init.walking import MOVING, Walk, find_walk
 from gz_unitree.core.errors import InputError
 from gz_unitree.core.prose import clause, listed
+from gz_unitree.episode.divergence import ANOTHER_DATE, SOME_DATE
 from gz_unitree.episode.run import run_episode
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.model.catalog import load_robot, robot_names, robots_with_slots
@@ -26,7 +27,6 @@ from gz_unitree.system.temporary import TemporaryFolder
 
 MOST_SECONDS = 570.0  # of the wall clock
 _MOST_ENTERS = 3
-_SOME_DATE = "2026-01-01T00:00:00Z"
 
 
 @dataclass
@@ -178,13 +178,13 @@ def _with_course(lab: Lab, walk: Walk) -> Lesson:
 def _explain_difference(lab: Lab, lesson: Lesson, played: Callable[..., Trajectory]) -> Trajectory | None:
     """The program reads every state, or the date, or neither repeats. Returns a run with the date pinned."""
     lab.keys.pop("state_rate", None)
-    dates = [_SOME_DATE, _SOME_DATE, "2026-01-01T00:00:01Z"]
+    dates = [SOME_DATE, SOME_DATE, ANOTHER_DATE]
     with ThreadPoolExecutor(2) as pool:
         first, same, later = pool.map(lambda date: played(date=date, state_rate="on-wake"), dates)
     if first.fingerprint != same.fingerprint:
         lesson.remarks.append("The program does not repeat itself. `gz-unitree run --verify` shows where.")
     elif first.fingerprint != later.fingerprint:
-        lab.keys["date"] = _SOME_DATE
+        lab.keys["date"] = SOME_DATE
         lesson.findings.append("Its commands depend on the date, so the scenario pins that.")
         if (usual := played()).fingerprint == first.fingerprint:
             lab.keys["state_rate"] = "on-wake"

@@ -3,7 +3,6 @@
 import contextlib
 import importlib.util
 import json
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -18,6 +17,7 @@ from gz_unitree.episode.job import Request
 from gz_unitree.episode.run import run_episode
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.results.report import RunResult
+from gz_unitree.system.processes import cores
 from gz_unitree.system.temporary import TemporaryFolder
 
 CONNECT_SECONDS = 30.0
@@ -37,7 +37,7 @@ class Workers:
 
 
 def this_machine(jobs: int | None) -> Workers:
-    return Workers(_run_here, jobs or len(os.sched_getaffinity(0)))
+    return Workers(_run_here, jobs or cores())
 
 
 def _run_here(request: Request, folder: Path, cancel: threading.Event) -> Outcome | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.installation import ROBOT_DATA, gazebo_version, plugin_sources
-from gz_unitree.system.processes import ProcessTree
+from gz_unitree.system.processes import ProcessTree, cores
 from gz_unitree.system.temporary import TemporaryFolder
 
 _PACKAGES = (
@@ -36,7 +36,7 @@ def compile_plugins(folder: Path, say: Callable[[str], None]) -> None:
                 "GZ_UNITREE_ROBOTS": ROBOT_DATA,
                 "Python3_EXECUTABLE": sys.executable,
             }
-            jobs = min(_MOST_JOBS, len(os.sched_getaffinity(0)))
+            jobs = min(_MOST_JOBS, cores())
             stages = {
                 "Configuring": [
                     *("-S", str(plugin_sources()), "-B", build),

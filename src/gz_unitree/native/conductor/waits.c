@@ -27,12 +27,19 @@ EXPORT int is_waiting(struct shared_clock* shared, int64_t tid) {
 static struct wait* first_wait(struct shared_clock* shared) {
   struct wait* first = NULL;
   uint32_t used = shared->waits_used;
-  for (struct wait* wait = shared->waits; wait < shared->waits + (used < MAX_WAITS ? used : MAX_WAITS); wait++) {
+  struct wait* end = shared->waits + (used < MAX_WAITS ? used : MAX_WAITS);
+  for (struct wait* wait = shared->waits; wait < end; wait++) {
     if (wait->state != WAIT_PENDING) continue;
     if (!first || wait->deadline < first->deadline ||
         (wait->deadline == first->deadline && wait->order < first->order))
       first = wait;
   }
+  if (!first || first->tid != first->pid) return first;
+  // Processes that start together race for their numbers. Their ids are in the order of their creation.
+  for (struct wait* wait = shared->waits; wait < end; wait++)
+    if (wait->state == WAIT_PENDING && wait->deadline == first->deadline && wait->tid == wait->pid &&
+        wait->pid < first->pid)
+      first = wait;
   return first;
 }
 
