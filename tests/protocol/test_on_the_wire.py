@@ -2,6 +2,7 @@
 
 import pytest
 from support.places import OLD_CYCLONE, needs_old_cyclone
+from support.programs.switching import ANSWERS
 from support.runs import run_source
 
 
@@ -60,6 +61,7 @@ def test_the_go2s_other_topics_and_its_services(tmp_path):
     source = """
         from unitree_sdk2py.comm.motion_switcher import motion_switcher_client as switching
         from unitree_sdk2py.core.channel import *
+        from switching import answers
         from unitree_sdk2py.go2.sport import sport_client
         from unitree_sdk2py.idl.unitree_go.msg.dds_ import *
         from unitree_sdk2py.utils.crc import CRC
@@ -78,7 +80,7 @@ def test_the_go2s_other_topics_and_its_services(tmp_path):
         print(json.dumps(dict(
             counts=counts, valid=CRC().Crc(state) == state.crc, feet=min(state.foot_force) > 0,
             remote=[remote.ly, remote.keys], height=seen["sportmodestate"][10].position[2],
-            mode=switcher.CheckMode(), release=switcher.ReleaseMode()[0], stand=sport.StandDown(),
+            switcher=answers(switcher), stand=sport.StandDown(),
         )))
     """
     events = [{"at": 0, "press": "B", "sticks": {"ly": 0.5}, "for": 9, "push": [0, 0, -300]}]
@@ -96,8 +98,7 @@ def test_the_go2s_other_topics_and_its_services(tmp_path):
         "feet": True,
         "remote": [0.5, 1 << 9],
         "height": pytest.approx(float(outcome.trajectory.base_position[50, 2])),
-        "mode": [0, {"form": "0", "name": ""}],
-        "release": 0,
+        "switcher": ANSWERS,
         "stand": 3203,
     }
     assert "service sport (API 1005)" in outcome.notes
@@ -147,3 +148,17 @@ def test_ab_mode_off_the_gantry_is_no_verdict_on_the_policy(tmp_path):
         "not_simulated",
         0.5,
     )
+
+
+def test_a_humanoid_publishes_its_odometry(tmp_path):
+    source = """
+        from unitree_sdk2py.idl.unitree_go.msg.dds_ import SportModeState_
+        robot, seen = Client(), []
+        odometry = ChannelSubscriber("rt/odommodestate", SportModeState_)
+        odometry.Init(seen.append, 10)
+        robot.hold(0.5)
+        print(json.dumps(list(seen[-1].position)))
+        robot.hold()
+    """
+    outcome = run_source(tmp_path, source, robot="g1")
+    assert outcome.printed == pytest.approx(outcome.trajectory.base_position[-1], abs=0.02)

@@ -3,12 +3,15 @@
 import json
 import sys
 import time
+from pathlib import Path
+from runpy import run_path
 
 from unitree_sdk2py.comm.motion_switcher.motion_switcher_client import MotionSwitcherClient
 from unitree_sdk2py.core.channel import ChannelFactoryInitialize, ChannelPublisher, ChannelSubscriber
 from unitree_sdk2py.idl import default
 from unitree_sdk2py.utils.crc import CRC
 
+answers = run_path(str(Path(__file__).parents[2] / "support/programs/switching.py"))["answers"]
 family, domain = sys.argv[1:]
 command = getattr(default, f"unitree_{family}_msg_dds__LowCmd_")()
 blank_state = getattr(default, f"unitree_{family}_msg_dds__LowState_")()
@@ -37,7 +40,7 @@ for line in sys.stdin:
         time.sleep(0.02)
     heard = states[:]
     answer = {
-        "mode": switcher.CheckMode() if request.get("check_mode") else None,
+        "mode": answers(switcher) if request.get("check_mode") else None,
         "states": [
             {
                 "tick": state.tick,

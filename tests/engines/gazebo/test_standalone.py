@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from engines.gazebo.by_hand import Gazebo, in_private_network, sdk_client
 from support.places import OLD_CYCLONE, needs_old_cyclone
+from support.programs.switching import ANSWERS
 
 from gz_unitree.engines.gazebo.sdf import BULLET, DART, add, world_element
 from gz_unitree.model.world import GRAVITY
@@ -103,7 +104,7 @@ def series(answer, field):
 def test_a_client_drives_an_h1_2_with_no_parameter_set(physics, cyclone):
     seen = in_private_network(one_h1_2, physics, cyclone)
     turn = seen["turn"]
-    assert seen["start"]["mode"] == [0, {"form": "0", "name": ""}]
+    assert seen["start"]["mode"] == ANSWERS
     assert series(turn, "crc_matches").all()
     assert np.median(np.diff(series(turn, "tick"))) == 2
     assert series(turn, "q")[-1, [WAIST, LEFT_ELBOW]] == pytest.approx((0.5, 0.3), abs=0.06)

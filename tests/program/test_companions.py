@@ -1,0 +1,84 @@
+"""What programs bring along: allocators, multicast, several processes, the date, a slow start."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from support.native_programs import compiled
+from support.runs import BRIEF_OPTIONS, cli, run, run_source, script
+
+# As jemalloc does while it starts, before it can allocate anything.
+CLOCK_READING_ALLOCATOR = """
+#include <time.h>
+extern "C" void* __libc_malloc(size_t);
+extern "C" void* malloc(size_t size) {
+  timespec now;
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+  return __libc_malloc(size);
+}
+int main() { return !malloc(1); }
+"""
+
+
+def test_an_allocator_may_read_the_clock(tmp_path):
+    (tmp_path / "allocator.c").write_text(CLOCK_READING_ALLOCATOR)
+    compiled(tmp_path / "allocator.c", tmp_path, "-rdynamic")
+    outcome = run_source(tmp_path, "assert os.system('./allocator') == 0; Client().hold()")
+    assert outcome.report.passed, outcome.log
+
+
+def test_multicast_works_inside_the_run(tmp_path):
+    source = """
+        import socket
+        group, link = ("239.255.76.67", 7667), socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        link.bind(group)
+        link.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, socket.inet_aton(group[0]) + bytes(4))
+        link.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, 0)
+        link.sendto(b"hello", group)
+        assert link.recv(9) == b"hello"
+        Client().hold()
+    """
+    outcome = run_source(tmp_path, source)
+    if outcome.run.isolation != "namespace":
+        pytest.skip("needs a network namespace")
+    assert outcome.report.passed, outcome.log
+
+
+def test_processes_that_start_together_wake_in_the_order_of_the_script(tmp_path):
+    script(tmp_path, "time.sleep(0.1); print('woke', sys.argv[1])", "sleeper.py")
+    script(tmp_path, "Client().hold()")
+    # The first takes its place among the threads last.
+    late = "i=0; while [ $i -lt 20000 ]; do i=$((i+1)); done"
+    lines = f'({late}; exec "$0" sleeper.py first) & "$0" sleeper.py second & exec "$0" program.py'
+    log = run(tmp_path, ["sh", "-c", lines, sys.executable]).log
+    assert [line for line in log.splitlines() if line.startswith("woke")] == ["woke first", "woke second"]
+
+
+def test_verify_names_the_date_and_the_key_cures_it(tmp_path):
+    source = "robot = Client(); robot.command.motor_cmd[ELBOW].q = time.time() % 997 / 997; robot.hold()"
+    assert "add date = 2026-01-01T00:00:00Z" in run_source(tmp_path, source, verify=True).run.reason
+    assert run_source(tmp_path, source, verify=True, date="2026-01-01T00:00:00Z").report.passed
+
+
+def test_work_on_a_starved_core_is_no_hang(tmp_path):
+    source = """
+        robot = Client()
+        robot.hold(0.1)
+        began = time.process_time()
+        while time.process_time() < began + 0.5: sum(range(10_000))
+        robot.hold()
+    """
+    one_core = ["taskset", "-c", str(max(os.sched_getaffinity(0)))]
+    options = [*BRIEF_OPTIONS, "--engine", "mujoco", "--duration", "0.3", "--set", "hang_timeout=1"]
+    hogs = [
+        subprocess.Popen([*one_core, "sh", "-c", "while :; do :; done"], start_new_session=True)
+        for _ in range(2)
+    ]
+    try:
+        status, output = cli(tmp_path, "run", *options, "--", *script(tmp_path, source), launcher=one_core)
+    finally:
+        for hog in hogs:
+            hog.kill()
+            hog.wait()
+    assert status == 0, output
