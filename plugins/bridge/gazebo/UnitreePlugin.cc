@@ -13,10 +13,12 @@
 #include <gz/transport/Node.hh>
 #include <optional>
 
-#include "dds/DdsDriver.hh"
 #include "gazebo/Conversions.hh"
 #include "gazebo/Physics.hh"
 #include "harness/HarnessDriver.hh"
+#ifdef GZ_UNITREE_DDS
+#include "dds/DdsDriver.hh"
+#endif
 
 namespace gz_unitree {
 
@@ -118,6 +120,7 @@ class UnitreePlugin : public gz::sim::System,
     driver_ = std::move(driver);
   }
 
+#ifdef GZ_UNITREE_DDS
   void ServeDds(const Settings& settings, const Site& imu, const gz::sim::EntityComponentManager& ecm) {
     const auto gravity = ecm.ComponentData<components::Gravity>(gz::sim::worldEntity(ecm));
     auto driver = std::make_unique<DdsDriver>(
@@ -136,6 +139,13 @@ class UnitreePlugin : public gz::sim::System,
           << " messages) on DDS domain " << settings.dds.domain << ", interface "
           << settings.dds.interface << ". The remote is on " << topic << std::endl;
   }
+#else
+  void ServeDds(const Settings&, const Site&, const gz::sim::EntityComponentManager&) {
+    throw std::runtime_error(
+        "this plugin was built without Cyclone DDS. Install g++, cyclonedds-dev and cyclonedds-tools, "
+        "then run `gz-unitree build-plugins --force`");
+  }
+#endif
 
   void Unpause(const gz::sim::EntityComponentManager& ecm) {
     const std::string world = ecm.Component<components::Name>(gz::sim::worldEntity(ecm))->Data();
