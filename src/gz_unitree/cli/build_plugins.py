@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,23 +11,39 @@ import typer
 def build_plugins(
     force: Annotated[bool, typer.Option("--force", help="Build again even if they are built.")] = False,
 ) -> None:
-    """Build and install both Gazebo plugins, for the Gazebo on the PATH."""
-    from gz_unitree.engines.gazebo.build import compile_plugins
+    """Build and install both Gazebo plugins, for the Gazebo on the PATH or else that of install-gazebo."""
+    from gz_unitree.core.errors import RunError
+    from gz_unitree.engines.gazebo.installation import find_gz, own_gz
+
+    try:
+        gz = own_gz()
+    except RunError:
+        gz = find_gz()
+    provide_plugins(gz, force=force)
+
+
+def provide_plugins(gz: str, *, force: bool = False) -> None:
+    """Standard output gets only what a shell can evaluate."""
+    from gz_unitree.engines.gazebo.build import compile_plugins, speaks_dds
     from gz_unitree.engines.gazebo.installation import (
-        BRIDGE,
         PLUGIN_PATH,
-        RECORDER,
         build_folder,
         gazebo_version,
+        is_built,
+        is_pinned,
     )
 
-    folder = build_folder()
-    if force or not all((folder / file).is_file() for file in (BRIDGE, RECORDER)):
+    if force or not is_built(gz):
         compile_plugins(
-            folder, lambda stage: typer.echo(f"{stage} the plugins for gz-sim {gazebo_version()}", err=True)
+            gz, lambda stage: typer.echo(f"{stage} the plugins for gz-sim {gazebo_version(gz)}", err=True)
         )
+    folders = dict.fromkeys(("GZ_SIM_SYSTEM_PLUGIN_PATH", "GZ_GUI_PLUGIN_PATH"), build_folder(gz))
     typer.echo("# The plugins are built, and `gz-unitree run` finds them. For a `gz sim` of your own:")
-    for variable in ("GZ_SIM_SYSTEM_PLUGIN_PATH", "GZ_GUI_PLUGIN_PATH"):
+    if is_pinned(gz):
+        folders["PATH"] = Path(gz).resolve().parent
+        if not speaks_dds(gz):
+            typer.echo("# install g++, cyclonedds-dev and cyclonedds-tools, run `build-plugins --force`, and")
+    for variable, folder in folders.items():
         typer.echo(f'export {variable}={shlex.quote(str(folder))}"${{{variable}:+:${variable}}}"')
     if os.environ.get(PLUGIN_PATH):
         typer.echo(

@@ -12,6 +12,7 @@ from gz_unitree.cli.build_plugins import build_plugins
 from gz_unitree.cli.compare import compare
 from gz_unitree.cli.doctor import doctor
 from gz_unitree.cli.init import init
+from gz_unitree.cli.install_gazebo import install_gazebo
 from gz_unitree.cli.merge import merge
 from gz_unitree.cli.run import demo, run
 from gz_unitree.cli.serve import serve
@@ -30,6 +31,7 @@ app.command()(merge)
 app.command()(compare)
 app.command()(serve)
 app.command()(init)
+app.command()(install_gazebo)
 app.command()(build_plugins)
 app.command()(doctor)
 

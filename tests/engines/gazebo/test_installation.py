@@ -3,8 +3,15 @@
 import pytest
 
 from gz_unitree.cli.build_plugins import build_plugins
-from gz_unitree.core.errors import RunError
-from gz_unitree.engines.gazebo.installation import BRIDGE, PLUGIN_PATH, RECORDER, build_folder, find_plugin
+from gz_unitree.engines.gazebo.installation import (
+    BRIDGE,
+    PLUGIN_PATH,
+    RECORDER,
+    build_folder,
+    find_gz,
+    find_plugin,
+)
+from gz_unitree.engines.gazebo.pinned import pinned_gz
 from gz_unitree.engines.registry import engine_version, why_missing
 
 
@@ -25,7 +32,7 @@ def install(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("gz", "advice"),
     [
-        (None, "`gz` is not on the PATH. Install Gazebo Harmonic"),
+        (None, "`gz` is not on the PATH. Run `gz-unitree install-gazebo`"),
         ("echo Gazebo multi-robot simulator, version 11.10.2", "has no command `sim`"),
         ("echo 7.9.0", "gz-sim 7.9.0 is older than 8"),
         ("echo 9.1.0; echo 8.14.0", "not built for gz-sim 9.1.0. Run `gz-unitree build-plugins`"),
@@ -55,6 +62,21 @@ def test_another_gazebo_gets_another_build(install, tmp_path, monkeypatch):
     install("gz", "echo 8.15.0", newer)
     monkeypatch.setenv("PATH", str(newer))
     assert build_folder() != first
+
+
+def test_the_pinned_gazebo_is_used_unless_the_users_own_has_plugins(install, tmp_path):
+    pinned_gz().parent.mkdir(parents=True)
+    install("gz", "echo 8.10.0", pinned_gz().parent)
+    assert find_gz() == str(pinned_gz())
+    assert "Run `gz-unitree install-gazebo`" in why_missing("gazebo-dart")
+
+    install("gz", "echo 8.10.0")
+    assert find_gz() == str(pinned_gz())
+    (own := build_folder(str(tmp_path / "gz"))).mkdir(parents=True)
+    assert own != build_folder()
+    for file in (BRIDGE, RECORDER):
+        (own / file).touch()
+    assert (find_gz(), find_plugin(BRIDGE)) == (str(tmp_path / "gz"), own / BRIDGE)
 
 
 def test_a_failed_build_shows_its_cause_and_keeps_the_last_good_one(install):

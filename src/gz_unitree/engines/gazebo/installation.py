@@ -11,6 +11,8 @@ from functools import cache
 from pathlib import Path
 
 from gz_unitree.core.errors import RunError
+from gz_unitree.engines.gazebo.conda import cache_folder
+from gz_unitree.engines.gazebo.pinned import GAZEBO, pinned_gz
 
 BRIDGE = "libgz-unitree.so"
 RECORDER = "libgz-video-recorder.so"
@@ -19,21 +21,35 @@ OLDEST_MAJOR = 8
 
 _PACKAGE = Path(__file__).parents[2]
 ROBOT_DATA = _PACKAGE / "model" / "robots"
-_GET_GAZEBO = (
-    "Install Gazebo Harmonic (https://gazebosim.org/docs/harmonic/install) and run "
-    "`gz-unitree build-plugins`, or use gz-unitree's Docker image or Nix flake"
-)
+_GET_GAZEBO = "Run `gz-unitree install-gazebo`, which needs no root"
 
 
 def find_gz() -> str:
-    if gz := shutil.which("gz"):
-        return str(Path(gz).absolute())
-    raise RunError(f"Gazebo's command `gz` is not on the PATH. {_GET_GAZEBO}")
+    """The one on the PATH if the user has plugins for it, else the pinned one if it is installed."""
+    if not pinned_gz().is_file():
+        return own_gz()
+    with contextlib.suppress(RunError):
+        own = own_gz()
+        if os.environ.get(PLUGIN_PATH) or is_built(own):
+            return own
+    return str(pinned_gz())
 
 
-def gazebo_version() -> str:
+def own_gz() -> str:
+    """The Gazebo on the PATH. Raises RunError if there is none that we can use."""
+    if not (gz := shutil.which("gz")):
+        raise RunError(f"Gazebo's command `gz` is not on the PATH. {_GET_GAZEBO}")
+    _version_of(gz := str(Path(gz).absolute()))
+    return gz
+
+
+def is_pinned(gz: str) -> bool:
+    return Path(gz).resolve() == pinned_gz().resolve()
+
+
+def gazebo_version(gz: str | None = None) -> str:
     """That of the gz-sim which `gz sim` starts, such as 8.14.0."""
-    return _version_of(find_gz())
+    return _version_of(gz or find_gz())
 
 
 @cache
@@ -58,10 +74,15 @@ def plugin_sources() -> Path:
     raise RunError(f"this installation lacks the plugins' sources. Name built plugins in {PLUGIN_PATH}")
 
 
-def build_folder() -> Path:
+def build_folder(gz: str | None = None) -> Path:
     """Where `build-plugins` installs. Other sources or another Gazebo get another folder."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    return home.absolute() / "gz-unitree" / "plugins" / f"gz-sim-{gazebo_version()}-{_sources_hash()}"
+    gz = gz or find_gz()
+    gazebo = GAZEBO.prefix.name if is_pinned(gz) else f"gz-sim-{gazebo_version(gz)}"
+    return cache_folder() / "plugins" / f"{gazebo}-{_sources_hash()}"
+
+
+def is_built(gz: str) -> bool:
+    return all(os.path.isfile(build_folder(gz) / file) for file in (BRIDGE, RECORDER))  # noqa: PTH113
 
 
 @cache
@@ -84,9 +105,10 @@ def find_plugin(file: str) -> Path:
         folders = [Path(folder).absolute() for folder in named.split(os.pathsep) if folder]
         missing = f"{file} is in no folder of {PLUGIN_PATH} ({named}). Correct or unset that variable"
     else:
-        folders = [build_folder()]
+        folders = [build_folder(gz := find_gz())]
+        command = "install-gazebo" if is_pinned(gz) else "build-plugins"
         missing = (
-            f"the plugin {file} is not built for gz-sim {gazebo_version()}. Run `gz-unitree build-plugins`"
+            f"the plugin {file} is not built for gz-sim {gazebo_version(gz)}. Run `gz-unitree {command}`"
         )
     for folder in folders:
         with contextlib.suppress(OSError):
