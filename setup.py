@@ -26,8 +26,8 @@ def library(name: str) -> Extension:
             "-U_FORTIFY_SOURCE",
             "-fvisibility=hidden",
         ],
-        extra_link_args=["-pthread"],
-        libraries=["dl"],
+        # Empty since glibc 2.34. Linked all the same, they would draw our C library into other programs.
+        extra_link_args=["-Wl,--as-needed", "-ldl", "-pthread"],
     )
 
 

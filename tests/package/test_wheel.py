@@ -1,5 +1,7 @@
 """The package as a user gets it: built from its source archive, and run far from the checkout."""
 
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,3 +36,15 @@ def test_the_demo_runs_from_a_built_wheel(tmp_path):
     assert {path.relative_to(ROOT / "plugins") for path in ROOT.glob("plugins/**/*.[ch][ch]")} <= shipped
     python("-m", "gz_unitree", "demo", "--engine", "mujoco", "--no-video")
     assert gz_unitree.load_report(tmp_path / "gz-unitree-results").runs[0].metrics.distance > 2
+
+
+def test_the_preloaded_libraries_need_only_the_c_library(tmp_path):
+    """As on Nix, where -ldl and -pthread still find libraries, which belong to Nix's own C library."""
+    for name in ("libdl.so", "libpthread.so"):
+        subprocess.run(["gcc", "-shared", "-xc", "/dev/null", "-o", tmp_path / name], check=True)
+    build = [sys.executable, "setup.py", "build_ext", "--build-lib", tmp_path, "--build-temp", tmp_path]
+    flags = {"LDFLAGS": f"-L{tmp_path} -Wl,--no-as-needed"}
+    subprocess.run(build, cwd=ROOT, env=os.environ | flags, check=True, capture_output=True)
+    for name in ("clock", "network"):
+        headers = subprocess.check_output(["objdump", "-p", *tmp_path.rglob(f"*_{name}.so")], text=True)
+        assert re.findall(r"NEEDED +(\S+)", headers) == ["libc.so.6"]
