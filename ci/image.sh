@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: image.sh build|test|push slim|full
 #   CONTAINER_TOOL      docker (default) or podman
-#   BASE_IMAGE          in place of Ubuntu 24.04
+#   BASE_IMAGE          in place of debian:12-slim
 #   GITHUB_REPOSITORY   OWNER/NAME, which names the pushed image
 # `push` also reads GITHUB_SHA, GITHUB_REF_NAME, GITHUB_REF_TYPE, GITHUB_ACTOR and GITHUB_TOKEN.
 set -euo pipefail

@@ -1,35 +1,22 @@
 #!/usr/bin/env bash
-# Installs on Ubuntu 24.04, for the image, the action and our workflows alike. The first two need root.
-#   install.sh system           software OpenGL, Python, and what building cyclonedds==0.10.2 needs
-#   install.sh gazebo           Gazebo Harmonic's official packages, Xvfb, and what building the plugins needs
-#   install.sh harness PREFIX   this checkout and its extras, in a new virtual environment
+# Installs on Debian 12, Ubuntu 24.04 or later, for the image, the action and scripts/dev. The first two need root.
+#   install.sh system             software OpenGL, Python, and what building cyclonedds==0.10.2 needs
+#   install.sh gazebo             Xvfb, and the tools that `gz-unitree install-gazebo` would otherwise download
+#   install.sh harness PREFIX     this checkout and its extras, in a new virtual environment
+#   install.sh cyclonedds FOLDER  a CYCLONEDDS_HOME for building and running cyclonedds==0.10.2
 set -euo pipefail
 
 apt_install() {
-  apt-get update -qq
+  apt-get update -qq || true # one dead repository need not stop the others
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
 }
 
 system() {
   apt_install ca-certificates cyclonedds-dev cyclonedds-tools gcc git libc6-dev \
     libegl1 libgl1 libgl1-mesa-dri libopengl0 python3-dev python3-venv
-  # The binding's build wants one folder with these three, which Debian's layout lacks.
-  mkdir -p /opt/cyclonedds
-  ln -sfnT /usr/bin /opt/cyclonedds/bin
-  ln -sfnT /usr/include /opt/cyclonedds/include
-  ln -sfnT "/usr/lib/$(gcc -print-multiarch)" /opt/cyclonedds/lib
 }
 
-gazebo() {
-  local site=https://packages.osrfoundation.org keyring=/usr/share/keyrings/pkgs-osrf-archive-keyring.gpg release
-  release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
-  apt_install ca-certificates curl
-  curl --fail --silent --show-error --retry 3 --output "$keyring" "$site/gazebo.gpg"
-  echo "deb [arch=$(dpkg --print-architecture) signed-by=$keyring] $site/gazebo/ubuntu-stable $release main" \
-    >/etc/apt/sources.list.d/gazebo-stable.list
-  apt_install cmake g++ gz-harmonic libavcodec-dev libavformat-dev libeigen3-dev libgz-sim8-dev \
-    libswscale-dev make pkg-config xvfb
-}
+gazebo() { apt_install cmake g++ make pkg-config xvfb; }
 
 harness() (
   prefix=${1:?give the folder to install into}
@@ -44,10 +31,42 @@ harness() (
   "$prefix/bin/pip" install --quiet --no-cache-dir --no-deps "$copy"
 )
 
+# The binding wants one folder with bin, include and lib, which Debian's layout lacks.
+cyclonedds() (
+  home=${1:?give the folder to make}
+  arch=$(gcc -print-multiarch)
+  mkdir -p "$home"
+  cd "$home"
+  rm -rf bin include lib
+  ln -s /usr/bin bin
+  if ! grep -qs 'DDS_VERSION "0.10.4"' /usr/include/{.,"$arch"}/dds/version.h; then
+    ln -s /usr/include include
+    ln -s "/usr/lib/$arch" lib
+    return
+  fi
+
+  # Ubuntu 24.04's library aborts on the settings of Unitree's SDK. Eclipse's wheel holds the corrected one.
+  scratch=$(mktemp -d)
+  trap 'rm -rf "$scratch"' EXIT
+  echo 'cyclonedds==0.10.5 --hash=sha256:861d2ffd9513126d6a62ad9f842e85122518a7db1fb0a11d6e4fa86e3cacf61c' \
+    >"$scratch/wheel.txt"
+  "${PYTHON:-python3}" -m venv "$scratch/venv"
+  "$scratch/venv/bin/pip" install --quiet --no-deps --only-binary :all: --python-version 3.10 \
+    --target "$scratch/wheel" -r "$scratch/wheel.txt"
+  mkdir include lib
+  cp "$scratch"/wheel/cyclonedds.libs/libddsc-* lib
+  (cd lib && ln -s libddsc-* libddsc.so && ln -s "/usr/lib/$arch"/libcycloneddsidl.so* .)
+  for headers in /usr/include/{.,"$arch"}/{dds,ddsc,idl,idlc}; do
+    [[ ! -d $headers ]] || cp -r "$headers" include
+  done
+  # That library has no shared memory, which changes the layout of structures that the binding uses.
+  sed -i '/define DDS_HAS_SHM/d' include/dds/features.h
+)
+
 case ${1:-} in
-  system | gazebo | harness) "$@" ;;
+  system | gazebo | harness | cyclonedds) "$@" ;;
   *)
-    echo "usage: $0 system | gazebo | harness PREFIX" >&2
+    echo "usage: $0 system | gazebo | harness PREFIX | cyclonedds FOLDER" >&2
     exit 2
     ;;
 esac

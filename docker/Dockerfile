@@ -1,13 +1,18 @@
 # From the repository's root: docker build -f docker/Dockerfile [--target slim] .
-ARG BASE_IMAGE=ubuntu:24.04
+ARG BASE_IMAGE=debian:12-slim
 
 FROM ${BASE_IMAGE} AS base
-COPY ci/install.sh /usr/local/lib/gz-unitree/install.sh
+COPY ci/install.sh docker/requirements.txt /usr/local/lib/gz-unitree/
 # The policy gets a Python environment of its own, and a home, that any user id may write to.
 # A mounted checkout belongs to another user, and git must still name its commit for the report.
 RUN /usr/local/lib/gz-unitree/install.sh system \
-    && rm -rf /var/lib/apt/lists/* \
+    && rm -rf /var/lib/apt/lists/* /var/cache/apt/* \
+    && /usr/local/lib/gz-unitree/install.sh cyclonedds /opt/cyclonedds \
     && python3 -m venv /opt/policy \
+    && /opt/policy/bin/pip install --quiet --no-cache-dir --target /tmp/uv \
+        -r /usr/local/lib/gz-unitree/requirements.txt \
+    && mv /tmp/uv/bin/uv /tmp/uv/bin/uvx /usr/local/bin \
+    && rm -r /tmp/uv \
     && chmod -R a+rwX /opt/policy \
     && install -d -m 1777 /home/gz-unitree /work /tmp/.X11-unix \
     && git config --system safe.directory '*' \
@@ -15,7 +20,8 @@ RUN /usr/local/lib/gz-unitree/install.sh system \
 ENV CYCLONEDDS_HOME=/opt/cyclonedds \
     HOME=/home/gz-unitree \
     LANG=C.UTF-8 \
-    PATH=/opt/policy/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
+    PATH=/opt/policy/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin \
+    VIRTUAL_ENV=/opt/policy
 WORKDIR /work
 # No USER and no ENTRYPOINT: GitHub's container jobs need to choose both.
 CMD ["gz-unitree", "--help"]
@@ -30,21 +36,13 @@ COPY --from=harness /opt/gz-unitree /opt/gz-unitree
 ARG REPOSITORY=""
 ENV GZ_UNITREE_REPOSITORY=${REPOSITORY}
 
-FROM base AS gazebo
-RUN /usr/local/lib/gz-unitree/install.sh gazebo && rm -rf /var/lib/apt/lists/*
-
-FROM gazebo AS plugins
-COPY plugins /source/plugins
-COPY src/gz_unitree/model/robots /source/src/gz_unitree/model/robots
-RUN cmake -S /source/plugins -B /build \
-    && cmake --build /build --parallel 2 \
-    && cmake --install /build --prefix /opt/gz-unitree
-
-FROM gazebo AS full
-COPY --from=harness /opt/gz-unitree /opt/gz-unitree
-COPY --from=plugins /opt/gz-unitree/lib/gz-unitree /opt/gz-unitree/lib/gz-unitree
-ARG REPOSITORY=""
+FROM slim AS full
+# Gazebo goes under /opt/gazebo, and its plugins to a path that does not change.
+RUN /usr/local/lib/gz-unitree/install.sh gazebo \
+    && rm -rf /var/lib/apt/lists/* /var/cache/apt/* \
+    && XDG_CACHE_HOME=/opt/gazebo gz-unitree install-gazebo \
+    && ln -s /opt/gazebo/gz-unitree/gazebo-*/launcher/gz /usr/local/bin/gz \
+    && ln -s /opt/gazebo/gz-unitree/plugins/* /opt/gz-unitree/lib/gz-unitree
 ENV GZ_GUI_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree \
     GZ_SIM_SYSTEM_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree \
-    GZ_UNITREE_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree \
-    GZ_UNITREE_REPOSITORY=${REPOSITORY}
+    GZ_UNITREE_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree
