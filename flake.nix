@@ -1,7 +1,19 @@
 {
   description = "Continuous integration for Unitree robot policies, in Gazebo and MuJoCo";
 
-  # Gazebo and Unitree's SDKs. Its nixpkgs is ours too, so that its binary cache serves them.
+  # Without these, Gazebo is compiled from source. Nix asks before it trusts them.
+  nixConfig = {
+    extra-substituters = [
+      "https://gepetto.cachix.org"
+      "https://ros.cachix.org"
+    ];
+    extra-trusted-public-keys = [
+      "gepetto.cachix.org-1:toswMl31VewC0jGkN6+gOelO2Yom0SOHzPwJMY2XiDY="
+      "ros.cachix.org-1:dSyZxI8geDCJrwgvCOHDoAfOm5sV1wCPjBkKL+38Rvo="
+    ];
+  };
+
+  # Gazebo and Unitree's C++ SDK. Its nixpkgs is ours too, so that its binary cache serves them.
   inputs.gepetto.url = "github:gepetto/nix";
 
   outputs =
@@ -13,7 +25,8 @@
 
       upstream = {
         inherit (gazebo.packages.${system}) gz-harmonic;
-        inherit (gepetto.packages.${system}) unitree-sdk2 py-unitree-sdk2-python;
+        inherit (gepetto.packages.${system}) unitree-sdk2;
+        py-unitree-sdk2-python = pkgs.python3Packages.callPackage ./nix/unitree-sdk2py.nix { };
       };
       plugins = pkgs.callPackage ./nix/plugins.nix {
         inherit (gazebo.legacyPackages.${system}.harmonic) gz-sim;
@@ -55,7 +68,7 @@
       templates.default = {
         path = ./examples/policy;
         description = "A policy repository that is simulated on every commit";
-        welcomeText = "Replace OWNER in flake.nix and .github/workflows/gz-unitree.yml, then read README.md.";
+        welcomeText = "Read README.md. For `nix develop`, replace OWNER in flake.nix.";
       };
     };
 }

@@ -4,13 +4,13 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-options=(--no-update-lock-file --print-build-logs)
+options=(--accept-flake-config --no-update-lock-file --print-build-logs)
 ours=(.#gz-unitree-bridge .#gz-unitree-recorder .#gz-unitree-harness .#gz-unitree)
 
 case ${1:-} in
   check)
     nix build "${options[@]}" --no-link .#gz-unitree
-    nix develop "${options[@]}" --command python -c 'import unitree_sdk2py'
+    nix develop "${options[@]}" --command python -c 'import scipy, torch, yaml; from unitree_sdk2py.utils.crc import CRC; CRC()'
     nix flake check "${options[@]}"
     ;;
   rebuild)

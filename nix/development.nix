@@ -28,6 +28,8 @@ let
       packages.pytest
       packages.pytest-xdist
       packages.pyyaml
+      packages.scipy # with PyYAML and PyTorch, what Unitree's deploy_real.py imports
+      packages.torch
     ]
     ++ extras
   );
@@ -64,11 +66,7 @@ in
   tests =
     check "tests"
       {
-        src = import ./source.nix [
-          "plugins"
-          "pyproject.toml"
-          "tests"
-        ];
+        src = ../.;
         nativeBuildInputs = tools;
         env = runtime.variables // {
           GZ_UNITREE_REQUIRE_GAZEBO = "1";

@@ -37,7 +37,9 @@ buildPythonPackage {
 
   build-system = [ setuptools ];
   dependencies = packagesOf project.dependencies;
-  optional-dependencies = builtins.mapAttrs (_: packagesOf) project.optional-dependencies;
+  optional-dependencies = builtins.mapAttrs (_: packagesOf) (
+    builtins.removeAttrs project.optional-dependencies [ "gazebo" ] # it downloads what the flake has
+  );
   hardeningDisable = [ "fortify" ]; # the preloaded libraries replace functions that it would define
   pythonImportsCheck = [ "gz_unitree.cli.main" ];
 

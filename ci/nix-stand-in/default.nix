@@ -1,6 +1,10 @@
 # Our flake's outputs over a stand-in for its input, for evaluation with no network. Nothing here builds.
 #
 # Only names that exist in the real input are listed, so a wrong name, argument or type fails to evaluate.
+# `nixpkgsLib` is the path of nixpkgs' real `lib`, where one has it.
+{
+  nixpkgsLib ? null,
+}:
 let
   system = "x86_64-linux";
 
@@ -29,7 +33,8 @@ let
     import file (builtins.intersectAttrs (builtins.functionArgs (import file)) scope // overrides);
   withInterpreter = python: python // { interpreter = "${python}/bin/python"; };
 
-  lib = {
+  lib = if nixpkgsLib == null then smallLib else import nixpkgsLib;
+  smallLib = {
     escapeShellArg = text: "'${builtins.replaceStrings [ "'" ] [ "'\\''" ] text}'";
     makeBinPath = packages: builtins.concatStringsSep ":" (map (package: "${package}/bin") packages);
     licenses.bsd3 = "BSD-3-Clause";
@@ -39,8 +44,8 @@ let
   python3Packages =
     named ''
       cyclonedds-python_10 dask distributed ffmpeg-python glfw hypothesis imageio-ffmpeg invoke jinja2 mujoco
-      numpy pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich setuptools tomlkit
-      trimesh typer
+      numpy opencv-python pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich scipy
+      setuptools torch trimesh typer
     ''
     // {
       buildPythonPackage = make;
@@ -53,6 +58,7 @@ let
     // {
       inherit lib python3Packages;
       callPackage = callWith pkgs;
+      fetchPypi = attributes: make (attributes // { name = "wheel"; });
       mkShell = attributes: make (attributes // { name = "shell"; });
       python3 = withInterpreter (make { name = "python3"; }) // {
         pkgs = python3Packages;
@@ -73,7 +79,7 @@ let
 
   gepetto = {
     legacyPackages.${system} = pkgs;
-    packages.${system} = named "py-unitree-sdk2-python unitree-sdk2";
+    packages.${system} = named "unitree-sdk2";
     inputs.gazebros2nix = {
       legacyPackages.${system}.harmonic = named "gz-sim";
       packages.${system} = named "gz-harmonic";
@@ -93,7 +99,7 @@ let
   instantiated = builtins.mapAttrs (_: package: package.drvPath);
 in
 {
-  inherit lib outputs;
+  inherit gepetto lib outputs;
 
   # Forces every output.
   everything = {

@@ -53,11 +53,11 @@ def test_an_edit_rebuilds_only_what_it_touches(evaluate, tmp_path):
         shutil.copy(ROOT / name, copy)
 
     def packages():
-        return evaluate("(import ./ci/nix-stand-in).everything.overlay", copy)
+        return evaluate("(import ./ci/nix-stand-in { }).everything.overlay", copy)
 
     for file, rebuilt in (
         ("README.md", set()),
-        ("src/gz_unitree/errors.py", {"gz-unitree", "gz-unitree-harness"}),
+        ("src/gz_unitree/__init__.py", {"gz-unitree", "gz-unitree-harness"}),
         ("plugins/bridge/CMakeLists.txt", {"gz-unitree", "gz-unitree-bridge", "gz-unitree-harness"}),
     ):
         before = packages()
@@ -67,7 +67,7 @@ def test_an_edit_rebuilds_only_what_it_touches(evaluate, tmp_path):
 
 def test_the_wrapper_leaks_nothing_into_the_program(evaluate, tmp_path):
     text = evaluate(
-        "let inherit (import ./ci/nix-stand-in) lib; in import ./nix/wrapper.nix { inherit lib;"
+        "let inherit (import ./ci/nix-stand-in { }) lib; in import ./nix/wrapper.nix { inherit lib;"
         f" python = {json.dumps(sys.executable)};"
         ' runtime = (f: f (builtins.mapAttrs (name: _: "/store/${name}") (builtins.functionArgs f)))'
         " (import ./nix/runtime.nix); }"
