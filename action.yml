@@ -21,7 +21,7 @@ inputs:
     description: Run the scenario's [sweep] in place of one run for each engine
     default: "false"
   name:
-    description: Names the artefact and the comment. Give each use in a workflow its own
+    description: Names the artefacts and the comment. Give each use in a workflow its own
     default: gz-unitree
   comment:
     description: "Keep one comment on the pull request up to date. Needs `pull-requests: write`"
@@ -44,16 +44,40 @@ outputs:
 runs:
   using: composite
   steps:
-    - name: Find or install gz-unitree
-      id: install
+    # The first steps of setup/action.yml. `uses: $/setup` would look in the wrong repository whenever this
+    # action is used from a checked-out copy.
+    - name: Find gz-unitree
+      id: find
       shell: bash
-      run: bash "$GITHUB_ACTION_PATH/ci/action/install.sh"
+      run: bash "$GITHUB_ACTION_PATH/setup/install.sh" find
+
+    - name: Restore gz-unitree, Gazebo and the plugins
+      id: restore
+      if: steps.find.outputs.key != ''
+      uses: actions/cache/restore@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
+      with:
+        key: ${{ steps.find.outputs.key }}
+        path: ${{ steps.find.outputs.folders }}
+
+    - name: Install what is missing
+      id: install
+      if: steps.find.outputs.key != ''
+      shell: bash
+      run: bash "$GITHUB_ACTION_PATH/setup/install.sh" install
+
+    # Now and not at the job's end: a red job fills the cache too, and the program cannot write to it.
+    - name: Save them for later jobs
+      if: steps.find.outputs.key != '' && steps.restore.outputs.cache-hit != 'true'
+      uses: actions/cache/save@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
+      with:
+        key: ${{ steps.find.outputs.key }}
+        path: ${{ steps.find.outputs.folders }}
 
     - name: Simulate
       id: run
       shell: bash
       env:
-        GZ_UNITREE: ${{ steps.install.outputs.executable }}
+        GZ_UNITREE: ${{ steps.find.outputs.executable || steps.install.outputs.executable }}
         INPUT_COMMAND: ${{ inputs.command }}
         INPUT_OPTIONS: ${{ inputs.options }}
         INPUT_SCENARIO: ${{ inputs.scenario }}
@@ -61,7 +85,7 @@ runs:
         INPUT_WORKING_DIRECTORY: ${{ inputs.working-directory }}
       run: exec python3 -E "$GITHUB_ACTION_PATH/ci/action/simulate.py"
 
-    - name: Upload the videos and the report
+    - name: Upload the result folder
       id: upload
       if: always() && steps.run.outputs.results != ''
       uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
@@ -70,17 +94,47 @@ runs:
         path: ${{ steps.run.outputs.results }}
         if-no-files-found: ignore
 
+    - name: Make one video and one page of them
+      id: preview
+      if: always() && steps.run.outputs.results != ''
+      shell: bash
+      env:
+        GZ_UNITREE: ${{ steps.find.outputs.executable || steps.install.outputs.executable }}
+        INPUT_NAME: ${{ inputs.name }}
+        RESULTS: ${{ steps.run.outputs.results }}
+      run: exec python3 -E "$GITHUB_ACTION_PATH/ci/action/preview.py"
+
+    - name: Upload the video
+      id: video
+      if: always() && steps.preview.outputs.video != ''
+      continue-on-error: true
+      uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
+      with:
+        path: ${{ steps.preview.outputs.video }}
+        archive: false
+
+    - name: Upload the page
+      id: page
+      if: always() && steps.preview.outputs.page != ''
+      continue-on-error: true
+      uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
+      with:
+        path: ${{ steps.preview.outputs.page }}
+        archive: false
+
     - name: Publish the verdict
       id: publish
       if: always()
       shell: bash
       env:
         ARTIFACT_URL: ${{ steps.upload.outputs.artifact-url }}
-        GZ_UNITREE: ${{ steps.install.outputs.executable }}
+        GZ_UNITREE: ${{ steps.find.outputs.executable || steps.install.outputs.executable }}
         INPUT_COMMENT: ${{ inputs.comment }}
         INPUT_FAIL_ON_REGRESSION: ${{ inputs.fail-on-regression }}
         INPUT_NAME: ${{ inputs.name }}
         INPUT_TOKEN: ${{ inputs.token }}
+        PAGE_URL: ${{ steps.page.outputs.artifact-url }}
         RESULTS: ${{ steps.run.outputs.results }}
         STATUS: ${{ steps.run.outputs.status }}
+        VIDEO_URL: ${{ steps.video.outputs.artifact-url }}
       run: exec python3 -E "$GITHUB_ACTION_PATH/ci/action/publish.py"

@@ -6,9 +6,8 @@ cd "$ci/../examples/policy"
 
 case ${1:-} in
   prepare)
-    sudo "$ci/install.sh" system
     python3 -m venv .venv
-    CYCLONEDDS_HOME=/opt/cyclonedds .venv/bin/pip install --quiet -r requirements.txt
+    .venv/bin/pip install --quiet -r requirements.txt
     ;;
   break)
     sed 's/^STIFFNESS = [0-9.]*/STIFFNESS = 0.0/' deploy.py >broken.py

@@ -15,13 +15,13 @@ echo "actionlint"
 actionlint "${workflows[@]}"
 
 echo "zizmor"
-zizmor --offline --quiet --strict-collection --config .github/zizmor.yml action.yml "${workflows[@]}"
+zizmor --offline --quiet --strict-collection --config .github/zizmor.yml action.yml setup/action.yml "${workflows[@]}"
 
 echo "hadolint"
 hadolint docker/Dockerfile
 
 echo "shellcheck"
-shellcheck ci/*.sh ci/action/*.sh scripts/dev .ci/run
+shellcheck ci/*.sh setup/*.sh scripts/dev .ci/run
 
 echo "nix: parse"
 nix-instantiate --parse flake.nix nix/*.nix ci/nix-stand-in/*.nix examples/*/flake.nix >/dev/null

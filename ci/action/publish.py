@@ -14,6 +14,11 @@ from github import ApiError, GitHub
 from runner import annotate, append, set_output, switch_input, text_input
 
 _VERDICTS = {"0": "pass", "1": "fail"}
+_LINKS = {
+    "VIDEO_URL": "▶ Watch the video",
+    "PAGE_URL": "Open the report",
+    "ARTIFACT_URL": "Download all results",
+}
 
 
 def compared(api: GitHub, base: dict[str, Any], results: Path) -> tuple[str, str]:
@@ -69,8 +74,8 @@ def main() -> int:
         cause = "a mistake in the scenario or an option" if status == "2" else "a fault before any result"
         verdict, reason = "error", f"The run was stopped by {cause}. The job's log names it."
         parts = [f"## gz-unitree: error\n\n{reason}"]
-    if url := os.environ["ARTIFACT_URL"]:
-        parts.append(f"[Download the videos and report.html]({url})")
+    links = [f"[{words}]({url})" for variable, words in _LINKS.items() if (url := os.environ[variable])]
+    parts.insert(0, " · ".join(links))
 
     text = "\n\n".join(part.strip() for part in parts if part) + "\n"
     set_output("verdict", verdict)

@@ -95,6 +95,7 @@ class Job:
     summary: str = ""
     outputs: dict = field(default_factory=dict)
     uploaded: zipfile.ZipFile | None = None
+    unzipped: dict = field(default_factory=dict)  # each file's content, by its name
 
 
 def pull_request(base_commit, *, fork=False):
@@ -108,8 +109,15 @@ def run_action(api, workspace, inputs, *, path, event=None, branch="main", commi
     assert inputs.keys() <= action["inputs"].keys()
     values = {"github.token": TOKEN}
 
+    def first_of(names):
+        return next(filter(None, map(values.get, names[1].split(" || "))), "")
+
     def filled(text):
-        return re.sub(r"\$\{\{ ([\w.-]+) }}", lambda found: values.get(found[1], ""), text)
+        return re.sub(r"\$\{\{ ([\w.| -]+) }}", first_of, text)
+
+    def holds(term):
+        name, unwanted = re.fullmatch(r"([\w.-]+) != '(\w*)'", term).groups()
+        return values.get(name, "") != unwanted
 
     for name, declared in action["inputs"].items():
         value = inputs.get(name, filled(declared.get("default", "")))
@@ -117,18 +125,17 @@ def run_action(api, workspace, inputs, *, path, event=None, branch="main", commi
     temporary, job = Path(tempfile.mkdtemp(dir=workspace.parent)), Job()
     (temporary / "event").write_text(json.dumps(event or {}))
     for step in action["runs"]["steps"]:
-        condition = step.get("if", "success()")
-        wanted = {
-            "success()": job.green,
-            "always()": True,
-            "always() && steps.run.outputs.results != ''": "steps.run.outputs.results" in values,
-        }
-        if not wanted[condition]:
+        terms = set(step["if"].split(" && ")) if "if" in step else set()
+        if not ((job.green or "always()" in terms) and all(map(holds, terms - {"always()"}))):
             continue
         if "uses" in step:
             assert step["uses"].startswith("actions/upload-artifact@")
-            if (folder := Path(filled(step["with"]["path"]))).exists():
-                url = api.add_artifact(filled(step["with"]["name"]), folder, branch, commit)
+            uploading = Path(filled(step["with"]["path"]))
+            if step["with"].get("archive") is False:
+                job.unzipped[uploading.name] = uploading.read_bytes()
+                values[f"steps.{step['id']}.outputs.artifact-url"] = f"{api.url}/files/{uploading.name}"
+            elif uploading.exists():
+                url = api.add_artifact(filled(step["with"]["name"]), uploading, branch, commit)
                 values[f"steps.{step['id']}.outputs.artifact-url"] = url
                 job.uploaded = zipfile.ZipFile(io.BytesIO(api.archives[-1]))
             continue

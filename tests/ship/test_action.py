@@ -1,5 +1,6 @@
 """The action's own steps, on a repository made by `init`, with real simulations."""
 
+import base64
 import json
 import os
 import re
@@ -92,6 +93,11 @@ def test_green_then_red_with_videos_and_one_comment(repository, api, tmp_path):
     assert (good.green, good.outputs["verdict"]) == (True, "pass"), good.log
     assert {"report.html", "junit.xml", "mujoco/trajectory.npz"} <= set(good.uploaded.namelist())
     assert not last_frame_is_red(good, tmp_path)
+    video, page = good.uploaded.read("mujoco/video.mp4"), good.unzipped["gz-unitree.html"]
+    assert good.unzipped["gz-unitree.mp4"] == video
+    assert b'src="data:video/mp4;base64,' + base64.b64encode(video) in page
+    assert b'="./' not in page
+    assert re.findall(r"/files/([\w.-]+)\)", good.summary) == ["gz-unitree.mp4", "gz-unitree.html"]
     assert good.uploaded.read("summary.md").decode().strip() in good.summary
     assert json.loads(good.uploaded.read("report.json"))["commit"] == good_commit
     assert [comment["body"].endswith(good.summary) for comment in api.comments[100:]] == [True]
@@ -107,6 +113,12 @@ def test_green_then_red_with_videos_and_one_comment(repository, api, tmp_path):
     assert f"{api.url}/artifacts/2" in broken.summary
     assert [comment["body"].endswith(broken.summary) for comment in api.comments[100:]] == [True]
     assert all(comment["body"].endswith("mine") for comment in api.comments[:100])
+
+
+def test_the_action_begins_with_the_steps_of_setup():
+    main, setup = ((ROOT / folder / "action.yml").read_text() for folder in (".", "setup"))
+    *installing, _exporting = yaml.safe_load(setup.replace("_PATH/", "_PATH/setup/"))["runs"]["steps"]
+    assert yaml.safe_load(main)["runs"]["steps"][: len(installing)] == installing
 
 
 def test_a_fork_gets_its_verdict_without_the_comment(repository, api):
