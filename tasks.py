@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 
 from invoke.context import Context
-from invoke.exceptions import Exit
 from invoke.tasks import task
+
+from gz_unitree.engines.gazebo.conda import Environment
 
 _COMPILE = "uv pip compile -q --universal --python-version 3.11 --generate-hashes --no-header --no-annotate"
 
@@ -20,12 +21,8 @@ def demo(context: Context) -> None:
 
 @task
 def gazebo(context: Context) -> None:
-    """Install Gazebo Harmonic from conda-forge into .venv (3 GB), for the other tasks to use."""
-    if not Path(sys.prefix, "bin", "gz").exists():
-        # Only `gz` and its interpreter join the PATH: the prefix also has a Python and an ffmpeg.
-        hint = "docs/gazebo.md has other ways to Gazebo."
-        _install_from_conda_forge(context, "gazebo", "libgz-sim8", ("ruby", "gz"), hint)
-    context.run("gz-unitree build-plugins")
+    """Install the pinned Gazebo Harmonic into your cache, as `demo` and `test` do where there is no other."""
+    context.run("gz-unitree install-gazebo", pty=True)
 
 
 @task(help={"only": "Arguments for pytest, such as a folder or '-k NAME'."})
@@ -35,13 +32,21 @@ def test(context: Context, only: str = "") -> None:
 
 
 @task
+def pytorch(_: Context) -> None:
+    """Install the Python with PyTorch that the tests run a program in. `test` does so itself."""
+    (environment := Environment(Path("tests/support/pytorch.txt"))).install()
+    (link := Path(sys.prefix, "pytorch")).unlink(missing_ok=True)
+    link.symlink_to(environment.prefix)
+
+
+@task
 def linters(context: Context) -> None:
     """Install the tools of ci/lint-packaging.sh."""
     options = "--quiet --disable-pip-version-check --no-deps --require-hashes"
     context.run(f"python -m pip install {options} -r ci/requirements-lint.txt")
     if not shutil.which("actionlint"):
-        hint = "Or put actionlint, which Debian lacks, on the PATH."
-        _install_from_conda_forge(context, "actionlint", "actionlint=1.7.12", ("actionlint",), hint)
+        (actionlint := Environment(Path("ci/actionlint.txt"))).install()
+        shutil.copy(actionlint.prefix / "bin" / "actionlint", Path(sys.prefix, "bin"))
 
 
 @task
@@ -65,7 +70,7 @@ def soak(context: Context, runs: int = 200) -> None:
 
 @task
 def pin(context: Context) -> None:
-    """Write the hashed requirements from pyproject.toml. Needs uv."""
+    """Write the hashed requirements from pyproject.toml, and complete conda-forge's pins. Needs uv."""
     context.run(f"{_COMPILE} pyproject.toml --all-extras -o requirements.txt")
     # The SDK wants OpenCV only for its camera examples.
     context.run(
@@ -75,19 +80,9 @@ def pin(context: Context) -> None:
     context.run(
         f"echo cyclonedds==0.10.2 | {_COMPILE} - --no-deps -o tests/support/requirements-cyclonedds.txt"
     )
-
-
-def _install_from_conda_forge(
-    context: Context, folder: str, package: str, programs: tuple[str, ...], hint: str
-) -> None:
-    """Install `package` into a `folder` of .venv, and link its `programs` into the PATH in that order."""
-    if not (manager := next(filter(shutil.which, ("micromamba", "mamba", "conda")), None)):
-        raise Exit(f"This needs micromamba, mamba or conda. {hint}", 2)
-    prefix = Path(sys.prefix, folder)
-    shutil.rmtree(prefix, ignore_errors=True)  # what an interrupted installation left
-    options = ["--yes", "--quiet", "--prefix", str(prefix), "--override-channels", "-c", "conda-forge"]
-    context.run(shlex.join([manager, "create", *options, package]), in_stream=False)
-    for program in programs:
-        link = Path(sys.prefix, "bin", program)
-        link.unlink(missing_ok=True)
-        link.symlink_to(prefix / "bin" / program)
+    context.run(
+        f"printf 'cyclonedds\\nunitree-sdk2py-dimos' | {_COMPILE} - --no-deps "
+        "--constraint requirements-dev.txt -o tests/support/requirements-pytorch.txt"
+    )
+    context.run(f"echo uv | {_COMPILE} - -o docker/requirements.txt")
+    context.run("python ci/pin_conda.py")

@@ -1,28 +1,24 @@
 #!/usr/bin/env bash
-# Usage: job.sh lint | test | gazebo
-# A job of the workflow `test`, on Ubuntu 24.04. It installs what it needs, with sudo.
+# Usage: job.sh lint | test
+# The two halves of .ci/run, and the jobs of the workflow `test`. Each installs what it needs, with sudo.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-run_tests() {
-  # Ubuntu forbids users to make namespaces, and many tests want one. Changed only on a throwaway machine.
-  [[ ${RUNNER_ENVIRONMENT:-} != github-hosted ]] || sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
-  ./scripts/dev test
-}
-
 case ${1:-} in
   lint)
-    ./scripts/dev lint
+    status=0
+    ./scripts/dev lint || status=1
     ./scripts/dev linters
-    ./scripts/dev run ci/lint-packaging.sh
+    ./scripts/dev run ci/lint-packaging.sh || status=1
+    exit "$status"
     ;;
-  test) run_tests ;;
-  gazebo)
-    sudo ci/install.sh gazebo
-    GZ_UNITREE_REQUIRE_GAZEBO=1 run_tests
+  test)
+    # Ubuntu forbids users to make namespaces, and many tests want one. Changed only on a throwaway machine.
+    [[ ${RUNNER_ENVIRONMENT:-} != github-hosted ]] || sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
+    GZ_UNITREE_REQUIRE_GAZEBO=1 ./scripts/dev test
     ;;
   *)
-    echo "usage: $0 lint | test | gazebo" >&2
+    echo "usage: $0 lint | test" >&2
     exit 2
     ;;
 esac

@@ -5,7 +5,7 @@ on:
     branches: [main]
   pull_request:
   schedule:
-    - cron: "17 4 * * 1" # Gazebo's packages and the runners change under us
+    - cron: "17 4 * * 1" # the runners change under us
 
 permissions:
   contents: read
@@ -24,20 +24,11 @@ jobs:
           persist-credentials: false
       - run: ci/job.sh lint
 
-  mujoco:
-    runs-on: ubuntu-24.04
-    timeout-minutes: 45
-    steps:
-      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
-        with:
-          persist-credentials: false
-      - run: ci/job.sh test
-
-  gazebo:
+  test:
     runs-on: ubuntu-24.04
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
-      - run: ci/job.sh gazebo
+      - run: ci/job.sh test
