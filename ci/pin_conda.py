@@ -18,10 +18,11 @@ WANTED = {
     Environment(Path("ci/actionlint.txt")): ["actionlint"],
     Environment(Path("tests/support/pytorch.txt")): ["python 3.11.*", "pytorch * cpu_generic*", "numpy"],
 }
-# Optional parts of Qt, GDAL, DART, ffmpeg and Python that we never load. What only they need goes too.
+# Optional parts of Qt, GDAL, DART, ffmpeg and Python that Gazebo never loads. What only they need goes too.
 LEFT_OUT = re.compile(
     r"libclang.*|libllvm.*|gst.*|libcups|libpq|nss|nspr|libgdal-(?!core).*|openscenegraph|pagmo|ipopt|swig"
-    r"|libopenvino-.*|intel-media-driver|gettext.*|numpy|pip|tk"
+    r"|libopenvino-.*|intel-media-driver|gettext.*|numpy|pip|tk|flann|libboost|elfutils|lib(c?blas|lapack)"
+    r"|sqlite"  # an old one, which would overwrite the files of libsqlite
 )
 
 
@@ -36,7 +37,7 @@ def solved(wanted: list[str], pinned: Environment) -> list[RepoDataRecord]:
     kept, specs = [], list(wanted)
     while specs:
         name = re.split(r"[ =<>\[]", specs.pop())[0]
-        if (name in wanted or not LEFT_OUT.fullmatch(name)) and (record := unused.pop(name, None)):
+        if not (pinned == GAZEBO and LEFT_OUT.fullmatch(name)) and (record := unused.pop(name, None)):
             kept.append(record)
             specs += record.depends
     return kept

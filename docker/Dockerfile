@@ -30,19 +30,33 @@ FROM base AS harness
 COPY . /source
 RUN /source/ci/install.sh harness /opt/gz-unitree
 
+# Without what only installing needs: Gazebo's downloader, and the C++ headers of the audit's libraries.
+FROM harness AS trimmed
+RUN /opt/gz-unitree/bin/pip uninstall --quiet --yes py-rattler \
+    && rm -r /opt/gz-unitree/lib/python3*/site-packages/cmeel.prefix/include
+
 FROM base AS slim
-COPY --from=harness /opt/gz-unitree /opt/gz-unitree
+COPY --from=trimmed /opt/gz-unitree /opt/gz-unitree
 # OWNER/NAME on GitHub, for the workflows that `gz-unitree init` writes.
 ARG REPOSITORY=""
 ENV GZ_UNITREE_REPOSITORY=${REPOSITORY}
 
-FROM slim AS full
-# Gazebo goes under /opt/gazebo, and its plugins to a path that does not change.
-RUN /usr/local/lib/gz-unitree/install.sh gazebo \
-    && rm -rf /var/lib/apt/lists/* /var/cache/apt/* \
-    && XDG_CACHE_HOME=/opt/gazebo gz-unitree install-gazebo \
-    && ln -s /opt/gazebo/gz-unitree/gazebo-*/launcher/gz /usr/local/bin/gz \
-    && ln -s /opt/gazebo/gz-unitree/plugins/* /opt/gz-unitree/lib/gz-unitree
+FROM base AS tools
+RUN /usr/local/lib/gz-unitree/install.sh gazebo && rm -rf /var/lib/apt/lists/* /var/cache/apt/*
+
+FROM tools AS gazebo
+COPY --from=harness /opt/gz-unitree /opt/gz-unitree
+RUN XDG_CACHE_HOME=/opt/gazebo gz-unitree install-gazebo \
+    && mv /opt/gazebo/gz-unitree/plugins/* /plugins \
+    && ln -s /opt/gazebo/gz-unitree/gazebo-*/launcher /opt/gazebo/bin
+
+FROM tools AS full
+COPY --from=gazebo /opt/gazebo /opt/gazebo
+COPY --from=trimmed /opt/gz-unitree /opt/gz-unitree
+COPY --from=gazebo /plugins /opt/gz-unitree/lib/gz-unitree
+RUN ln -s /opt/gazebo/bin/gz /usr/local/bin/gz
+ARG REPOSITORY=""
 ENV GZ_GUI_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree \
     GZ_SIM_SYSTEM_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree \
-    GZ_UNITREE_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree
+    GZ_UNITREE_PLUGIN_PATH=/opt/gz-unitree/lib/gz-unitree \
+    GZ_UNITREE_REPOSITORY=${REPOSITORY}

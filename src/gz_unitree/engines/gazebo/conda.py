@@ -19,9 +19,17 @@ if TYPE_CHECKING:
 CHANNEL = "conda-forge"
 MIRROR = "CONDA_CHANNEL_ALIAS"  # conda's own variable
 OLDEST_GLIBC = "2.28"
-_GROWTH = 6  # bytes on the disk during an installation, for each that is downloaded
-# Documentation and sample data, a quarter of Gazebo's size.
-_UNUSED = ("opt/bullet", "share/OGRE/Media", "share/doc", "share/gir-1.0", "share/locale", "share/man")
+_GROWTH = 5  # bytes on the disk during an installation, for each that is downloaded
+# Documentation and sample data.
+_UNUSED = (
+    "conda-meta",
+    "opt/bullet",
+    "share/OGRE/Media",
+    "share/doc",
+    "share/gir-1.0",
+    "share/locale",
+    "share/man",
+)
 
 
 def cache_folder() -> Path:
