@@ -63,7 +63,7 @@ class Handler(SimpleHTTPRequestHandler):
 def channel(tmp_path, monkeypatch):
     with Channel(tmp_path / "channel") as server:
         monkeypatch.setenv(MIRROR, f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "my cache"))
+        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -116,7 +116,7 @@ def test_a_package_with_another_hash_is_refused(channel):
     assert not environment.prefix.exists()
 
 
-def test_no_network_and_a_wrong_mirror_are_named(channel, monkeypatch):
+def test_no_network_a_wrong_mirror_and_an_unfit_folder_are_named(channel, monkeypatch, tmp_path):
     environment = channel.pin("one")
     channel.shutdown()
     channel.server_close()
@@ -124,6 +124,9 @@ def test_no_network_and_a_wrong_mirror_are_named(channel, monkeypatch):
         environment.install()
     monkeypatch.setenv(MIRROR, "mirror")
     with pytest.raises(InputError, match="is no URL"):
+        environment.install()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "my cache"))
+    with pytest.raises(InputError, match="holds ' '. Set XDG_CACHE_HOME"):
         environment.install()
 
 

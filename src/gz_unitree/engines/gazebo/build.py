@@ -43,7 +43,10 @@ def compile_plugins(gz: str, say: Callable[[str], None]) -> None:
     folder, major = build_folder(gz), gazebo_version(gz).partition(".")[0]
     if is_pinned(gz):
         environment, options = _for_the_pinned_gazebo(gz)
-        advice = "`gz-unitree install-gazebo` brings the tools that the build needs"
+        advice = (
+            "The build takes c++, cmake, make and pkg-config from the PATH. "
+            "`gz-unitree install-gazebo` adds any that it lacks"
+        )
     else:
         environment, options = dict(os.environ), {}
         advice = f"On Debian or Ubuntu the build needs: apt-get install {_PACKAGES.format(major=major)}"

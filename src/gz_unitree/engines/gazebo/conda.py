@@ -5,6 +5,7 @@ import fcntl
 import hashlib
 import os
 import platform
+import re
 import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -78,6 +79,11 @@ class Environment:
         if self.prefix.is_dir():
             return
         _require_a_fitting_system()
+        if odd := re.search(r"[^\w@+./-]", str(self.prefix)):  # it goes unquoted into their build files
+            raise InputError(
+                f"{CHANNEL}'s packages do not work in {cache_folder()}, because that path holds {odd[0]!r}. "
+                "Set XDG_CACHE_HOME to another folder, also for later runs"
+            )
         unfinished = self.prefix.with_name(f".unfinished-{self.prefix.name}")
         try:
             cache_folder().mkdir(parents=True, exist_ok=True)
@@ -133,7 +139,7 @@ def _download_and_link(
         import rattler
     except ImportError:
         raise RunError(
-            "downloading needs the extra [gazebo] of gz-unitree. Add it with: pip install py-rattler"
+            "downloading needs gz-unitree's extra [gazebo]. Install it with that, as in: pip install '.[gazebo]'"
         ) from None
 
     packages = environment.packages
