@@ -49,7 +49,8 @@ function(gz_unitree_add_plugin name)
   target_compile_features(${name} PRIVATE cxx_std_17)
   target_compile_options(${name} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra>)
   target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}" "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/..")
-  target_link_options(${name} PRIVATE LINKER:--no-undefined)
+  # Not every compiler drops unused libraries, and Gazebo refuses a plugin that brings conda-forge's libsystemd.
+  target_link_options(${name} PRIVATE LINKER:--no-undefined LINKER:--as-needed)
   # Gazebo's headers take far longer to compile than our code, so sources that use them are compiled as one.
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS ${name} LIBRARY DESTINATION lib/gz-unitree)

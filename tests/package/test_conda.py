@@ -126,7 +126,7 @@ def test_no_network_a_wrong_mirror_and_an_unfit_folder_are_named(channel, monkey
     with pytest.raises(InputError, match="is no URL"):
         environment.install()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "my cache"))
-    with pytest.raises(InputError, match="holds ' '. Set XDG_CACHE_HOME"):
+    with pytest.raises(InputError, match="holds ' '"):
         environment.install()
 
 

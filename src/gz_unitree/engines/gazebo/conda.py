@@ -139,7 +139,7 @@ def _download_and_link(
         import rattler
     except ImportError:
         raise RunError(
-            "downloading needs gz-unitree's extra [gazebo]. Install it with that, as in: pip install '.[gazebo]'"
+            "downloading needs the extra [gazebo]. Install gz-unitree with it: pip install '.[gazebo]'"
         ) from None
 
     packages = environment.packages
