@@ -71,10 +71,15 @@ def channel(tmp_path, monkeypatch):
 
 
 def test_packages_arrive_once_and_know_their_final_place(channel):
-    environment, arrived = channel.pin("one", "two"), []
-    environment.install(arrived.append, {"launcher/hello": "#!/bin/sh\necho hello"})
+    environment, arrived = (
+        Environment(channel.pin("one", "two").pins, (("launcher/where", "echo $prefix"),)),
+        [],
+    )
+    environment.install(arrived.append)
     assert (environment.prefix / "one").read_text() == f"{environment.prefix}\n"
-    assert subprocess.check_output(environment.prefix / "launcher/hello") == b"hello\n"
+    assert (
+        subprocess.check_output(environment.prefix / "launcher/where", text=True) == f"{environment.prefix}\n"
+    )
     assert max(arrived) == environment.download_size
     assert [path for path in cache_folder().iterdir() if path.is_dir()] == [environment.prefix]
     environment.install()

@@ -1,8 +1,6 @@
 """`gz-unitree install-gazebo`."""
 
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import typer
@@ -17,15 +15,12 @@ def install_gazebo() -> None:
     """Download the pinned Gazebo Harmonic into your cache, and build the plugins for it. Needs no root."""
     from gz_unitree.engines.gazebo.build import lacks_build_tools
     from gz_unitree.engines.gazebo.installation import find_gz, is_built, is_pinned
-    from gz_unitree.engines.gazebo.pinned import BUILD_TOOLS, GAZEBO, download_gazebo, pinned_gz
+    from gz_unitree.engines.gazebo.pinned import BUILD_TOOLS, GAZEBO, pinned_gz
 
     gz = str(pinned_gz())
-    if not GAZEBO.prefix.is_dir():
-        with _progress_bar("Gazebo", GAZEBO) as progress:
-            download_gazebo(progress)
-    if not is_built(gz) and lacks_build_tools() and not BUILD_TOOLS.prefix.is_dir():
-        with _progress_bar("a compiler and CMake", BUILD_TOOLS) as progress:
-            BUILD_TOOLS.install(progress)
+    _install("Gazebo", GAZEBO)
+    if not is_built(gz) and lacks_build_tools():
+        _install("a compiler and CMake", BUILD_TOOLS)
     provide_plugins(gz)
     if not is_pinned(used := find_gz()):
         typer.echo(f"Runs use {used} instead while it is on the PATH, as it has plugins too.", err=True)
@@ -33,14 +28,15 @@ def install_gazebo() -> None:
         typer.echo("Gazebo's window films its runs only with Xvfb: apt-get install xvfb", err=True)
 
 
-@contextmanager
-def _progress_bar(what: str, environment: "Environment") -> Iterator[Callable[[int], None]]:
+def _install(what: str, environment: "Environment") -> None:
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeElapsedColumn
 
+    if environment.prefix.is_dir():
+        return
     size, console = environment.download_size, Console(stderr=True)
     typer.echo(f"Downloading {what} ({size / 1e6:.0f} MB) into {environment.prefix}", err=True)
     columns = BarColumn(), DownloadColumn(), TimeElapsedColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(what, total=size)
-        yield lambda arrived: bar.update(task, completed=arrived)
+        environment.install(lambda arrived: bar.update(task, completed=arrived))

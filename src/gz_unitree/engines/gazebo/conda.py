@@ -51,14 +51,14 @@ class Package:
 
 @dataclass(frozen=True)
 class Environment:
-    """`pins` has a line for each package: its path, its size and its hash."""
-
-    pins: Path
+    pins: Path  # a line for each package: its path, its size and its hash
+    launchers: tuple[tuple[str, str], ...] = ()  # shell scripts by their relative paths. They know $prefix
 
     @property
     def prefix(self) -> Path:
         """It exists only when it is complete. Other pins get another folder."""
-        return cache_folder() / f"{self.pins.stem}-{hashlib.sha256(self.pins.read_bytes()).hexdigest()[:12]}"
+        digest = hashlib.sha256(self.pins.read_bytes() + repr(self.launchers).encode())
+        return cache_folder() / f"{self.pins.stem}-{digest.hexdigest()[:12]}"
 
     @property
     def packages(self) -> list[Package]:
@@ -69,10 +69,8 @@ class Environment:
     def download_size(self) -> int:
         return sum(package.size for package in self.packages)
 
-    def install(
-        self, progress: Callable[[int], None] = lambda _: None, scripts: dict[str, str] | None = None
-    ) -> None:
-        """`progress` gets the bytes downloaded so far. `scripts` are more programs, by their relative paths.
+    def install(self, progress: Callable[[int], None] = lambda _: None) -> None:
+        """`progress` gets the bytes downloaded so far.
 
         After a failure the prefix does not exist, and the next call keeps the packages that had arrived.
         """
@@ -90,7 +88,7 @@ class Environment:
             with (cache_folder() / ".lock").open("w") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX)
                 if not self.prefix.is_dir():  # another command may have made it meanwhile
-                    self._install(unfinished, progress, scripts or {})
+                    self._install(unfinished, progress)
         except OSError as error:
             if error.errno not in (errno.ENOSPC, errno.EDQUOT):
                 raise RunError(f"cannot install into {cache_folder()}: {error}") from error
@@ -101,7 +99,7 @@ class Environment:
                 "Make room, or set XDG_CACHE_HOME to a folder on another disk"
             ) from error
 
-    def _install(self, unfinished: Path, progress: Callable[[int], None], scripts: dict[str, str]) -> None:
+    def _install(self, unfinished: Path, progress: Callable[[int], None]) -> None:
         staged, downloads = unfinished / "prefix", unfinished / "packages"
         if not downloads.exists() and shutil.disk_usage(cache_folder()).free < _GROWTH * self.download_size:
             raise OSError(errno.ENOSPC, "no room")
@@ -110,9 +108,9 @@ class Environment:
             _download_and_link(self, staged, downloads, progress)
             for folder in _UNUSED:
                 shutil.rmtree(staged / folder, ignore_errors=True)
-            for name, text in scripts.items():
+            for name, text in self.launchers:
                 (staged / name).parent.mkdir(exist_ok=True)
-                (staged / name).write_bytes(os.fsencode(text))
+                (staged / name).write_bytes(os.fsencode(f"#!/bin/sh\nprefix={self.prefix}\n{text}"))
                 (staged / name).chmod(0o755)
             staged.rename(self.prefix)
         finally:
