@@ -45,7 +45,7 @@ let
     named ''
       cyclonedds-python_10 dask distributed ffmpeg-python glfw hypothesis imageio-ffmpeg invoke jinja2 mujoco
       numpy opencv-python pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich scipy
-      setuptools torch trimesh typer
+      setuptools tomlkit torch trimesh typer
     ''
     // {
       buildPythonPackage = make;

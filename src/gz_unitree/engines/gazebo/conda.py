@@ -7,19 +7,19 @@ import os
 import platform
 import re
 import shutil
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from gz_unitree.core.errors import InputError, RunError
-
-if TYPE_CHECKING:
-    from rattler import RepoDataRecord
+from gz_unitree.system.supervisor import Supervisor, WorkerFault
 
 CHANNEL = "conda-forge"
 MIRROR = "CONDA_CHANNEL_ALIAS"  # conda's own variable
 OLDEST_GLIBC = "2.28"
+_STALL_SECONDS = 180  # without any news. A limit for each request would cut off a slow connection
 _GROWTH = 5  # bytes on the disk during an installation, for each that is downloaded
 # Documentation and sample data.
 _UNUSED = (
@@ -77,6 +77,10 @@ class Environment:
         if self.prefix.is_dir():
             return
         _require_a_fitting_system()
+        if not find_spec("rattler"):
+            raise RunError(
+                "this needs the extra [gazebo]. Install gz-unitree with it: pip install '.[gazebo]'"
+            )
         if odd := re.search(r"[^\w@+./-]", str(self.prefix)):  # it goes unquoted into their build files
             raise InputError(
                 f"{CHANNEL}'s packages do not work in {cache_folder()}, because that path holds {odd[0]!r}. "
@@ -105,7 +109,8 @@ class Environment:
             raise OSError(errno.ENOSPC, "no room")
         shutil.rmtree(staged, ignore_errors=True)  # what a killed command left
         try:
-            _download_and_link(self, staged, downloads, progress)
+            places = {"pins": self.pins, "downloads": downloads, "staged": staged, "prefix": self.prefix}
+            _download({"channel": _channel()} | {name: str(path) for name, path in places.items()}, progress)
             for folder in _UNUSED:
                 shutil.rmtree(staged / folder, ignore_errors=True)
             for name, text in self.launchers:
@@ -118,6 +123,33 @@ class Environment:
         shutil.rmtree(unfinished, ignore_errors=True)
 
 
+def _channel() -> str:
+    mirror = os.environ.get(MIRROR, "").rstrip("/")
+    if mirror and "://" not in mirror:
+        raise InputError(f"{MIRROR} is {mirror!r}, which is no URL. Correct or unset that variable")
+    return f"{mirror}/{CHANNEL}" if mirror else CHANNEL
+
+
+def _download(job: dict[str, str], progress: Callable[[int], None]) -> None:
+    with Supervisor() as worker:
+        worker.begin(f"{__package__}.download", job)
+        try:
+            while isinstance(outcome := worker.receive(_STALL_SECONDS, threading.Event()), int):
+                progress(outcome)
+        except WorkerFault as fault:
+            outcome = [f"the download {fault}. {worker.log_tail}".strip()]
+    if not outcome:
+        return
+    for number in (errno.ENOSPC, errno.EDQUOT):
+        if any(f"(os error {number})" in cause for cause in outcome):
+            raise OSError(number, outcome[0])
+    raise RunError(
+        f"{': '.join(dict.fromkeys([outcome[0], outcome[-1]]))}\n"
+        f"Nothing was installed. This needs the network, to reach {CHANNEL} or a mirror named in {MIRROR}. "
+        "The same command goes on from the packages that have arrived"
+    )
+
+
 def _require_a_fitting_system() -> None:
     library, version = platform.libc_ver()
     old = library != "glibc" or tuple(map(int, version.split("."))) < tuple(map(int, OLDEST_GLIBC.split(".")))
@@ -126,78 +158,3 @@ def _require_a_fitting_system() -> None:
             f"the pinned packages need x86_64 with glibc {OLDEST_GLIBC} or later, and this is "
             f"{platform.machine()} with {library or 'another C library'} {version}".strip()
         )
-
-
-def _download_and_link(
-    environment: Environment, staged: Path, downloads: Path, progress: Callable[[int], None]
-) -> None:
-    import asyncio
-
-    try:
-        import rattler
-    except ImportError:
-        raise RunError(
-            "downloading needs the extra [gazebo]. Install gz-unitree with it: pip install '.[gazebo]'"
-        ) from None
-
-    packages = environment.packages
-    if (mirror := os.environ.get(MIRROR, "").rstrip("/")) and "://" not in mirror:
-        raise InputError(f"{MIRROR} is {mirror!r}, which is no URL. Correct or unset that variable")
-    try:
-        channel = str(rattler.Channel(f"{mirror}/{CHANNEL}" if mirror else CHANNEL).base_url)
-        asyncio.run(
-            rattler.install(
-                [_record(package, channel) for package in packages],
-                staged,
-                cache_dir=downloads,
-                alternative_target_prefix=environment.prefix,
-                execute_link_scripts=False,
-                client=rattler.Client(timeout=120),
-                reporter=_Reporter(packages, progress),  # type: ignore[arg-type]
-            )
-        )
-    except Exception as error:  # rattler's have no common root, and keep their causes only as text
-        for number in (errno.ENOSPC, errno.EDQUOT):
-            if f"(os error {number})" in str(error):
-                raise OSError(number, str(error)) from error
-        what, *causes = str(error).split("\nCaused by: ")
-        raise RunError(
-            f"{what}: {causes[-1] if causes else type(error).__name__}\n"
-            f"Nothing was installed. This needs the network, to reach {CHANNEL} or a mirror named in "
-            f"{MIRROR}. The same command goes on from the packages that have arrived"
-        ) from error
-
-
-def _record(package: Package, channel: str) -> "RepoDataRecord":
-    from rattler import BuildString, PackageRecord, RepoDataRecord
-
-    name, version, build = package.name_version_build
-    subdir, file = package.path.split("/")
-    record = PackageRecord(name, version, BuildString(build), 0, subdir, sha256=bytes.fromhex(package.sha256))
-    return RepoDataRecord(record, file, channel + package.path, channel)
-
-
-class _Reporter:
-    """rattler calls these from its own threads, and passes back the numbers that they return."""
-
-    def __init__(self, packages: list[Package], progress: Callable[[int], None]) -> None:
-        self._names = [package.name_version_build[0] for package in packages]
-        self._sizes = [package.size for package in packages]
-        self._arrived = [0] * len(packages)
-        self._progress = progress
-
-    def on_populate_cache_start(self, _operation: int, name: str) -> int:
-        return self._names.index(name)
-
-    def on_download_start(self, package: int) -> int:
-        return package
-
-    def on_download_progress(self, package: int, arrived: int, _total: int | None) -> None:
-        self._arrived[package] = arrived
-        self._progress(sum(self._arrived))
-
-    def on_populate_cache_complete(self, package: int) -> None:
-        self.on_download_progress(package, self._sizes[package], None)
-
-    def __getattr__(self, _event: str) -> Callable[..., int]:
-        return lambda *_: 0
