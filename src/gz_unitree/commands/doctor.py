@@ -15,6 +15,7 @@ from gz_unitree.engines.registry import ENGINES, engine_version, why_missing
 from gz_unitree.episode.job import Request
 from gz_unitree.episode.run import run_episode
 from gz_unitree.protocol import cyclone
+from gz_unitree.protocol.faulty_cyclone import known_fault, sdk_library
 from gz_unitree.results.folder import TRAJECTORY_FILE
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.system.temporary import TemporaryFolder
@@ -34,6 +35,12 @@ class Part:
 def _dds() -> str:
     cyclone.library()
     return cyclone.library_path()
+
+
+def _sdks_dds() -> str:
+    if fault := known_fault():
+        raise RunError(fault)
+    return f"no known fault in {library}" if (library := sdk_library()) else "only that of its own wheel"
 
 
 def _libraries() -> str:
@@ -84,6 +91,7 @@ def _extra(distribution: str, extra: str) -> str:
 
 PARTS = (
     Part("Cyclone DDS", _dds, essential=True),
+    Part("the SDK's DDS", _sdks_dds),
     Part("C libraries", _libraries, essential=True),
     *(Part(name, partial(_engine, name), essential=name == "mujoco") for name in ENGINES),
     Part("offscreen video", _offscreen_video),

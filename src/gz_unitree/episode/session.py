@@ -14,6 +14,7 @@ from gz_unitree.program.gamepad import Gamepad
 from gz_unitree.program.process import Program
 from gz_unitree.protocol.bridge import COMMAND_TOPIC, Bridge, Received
 from gz_unitree.protocol.commands import InvalidCommandError
+from gz_unitree.protocol.faulty_cyclone import SYMPTOM, known_fault
 from gz_unitree.protocol.participant import READER_DEPTH, domains_of
 from gz_unitree.results.trajectory import Conduct
 from gz_unitree.scenario.events import Event
@@ -142,6 +143,9 @@ class Session:
             while self.program.keyboard.drain():
                 self.log.limit_size()
             self.log.read_on(self.now / SECOND)
+            overflowed = any(SYMPTOM in line.text for line in self.log.lines)
+            if overflowed and self._started is None and (fault := known_fault()):
+                raise broke("system_error", fault)
             raise failed("crashed", self._crash(status))
         if self._exited_at is None and not self.program.processes():
             self._exited_at = self.now / SECOND

@@ -9,7 +9,7 @@ from gz_unitree.protocol.cyclone import checked
 from gz_unitree.protocol.messages import Message, MessageType
 
 # On the loopback, Cyclone DDS 0.10.2 looks for peers only at the ports that a participant index gives,
-# and 11 only by multicast.
+# and 11 only by multicast. A Verbosity, or a second category, would abort Ubuntu 24.04's 0.10.4.
 _CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
   <General>
     <Interfaces><NetworkInterface address="127.0.0.1" multicast="true"/></Interfaces>
@@ -24,7 +24,7 @@ _CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
     <LeaseDuration>600s</LeaseDuration>
   </Discovery>
   <Internal><MultipleReceiveThreads>false</MultipleReceiveThreads></Internal>
-  <Tracing><Verbosity>severe</Verbosity><OutputFile>stderr</OutputFile></Tracing>
+  <Tracing><Category>error</Category><OutputFile>stderr</OutputFile></Tracing>
 </Domain></CycloneDDS>"""
 READER_DEPTH = 256
 
