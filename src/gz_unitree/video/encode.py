@@ -1,6 +1,7 @@
 """Streams frames through ffmpeg into an MP4 that browsers play."""
 
 import contextlib
+import ctypes
 import fcntl
 import os
 import shutil
@@ -17,6 +18,8 @@ from PIL import Image
 from gz_unitree.core.errors import RunError
 from gz_unitree.system.processes import describe_exit
 from gz_unitree.video.frames import FPS, HEIGHT, WIDTH
+
+_CLOSE_ON_EXEC = 1
 
 
 def find_ffmpeg() -> str:
@@ -53,7 +56,8 @@ def encode(frames: Iterable[Image.Image], path: Path) -> None:
         find_ffmpeg(), overwrite_output=True
     )
     # In memory, so that ffmpeg can still say that the disk is full.
-    with os.fdopen(os.memfd_create("ffmpeg"), "w+b") as log:
+    # Through the C library, as conda's Pythons have no os.memfd_create.
+    with os.fdopen(ctypes.CDLL(None).memfd_create(b"ffmpeg", _CLOSE_ON_EXEC), "w+b") as log:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log)
         assert process.stdin
         with contextlib.suppress(OSError):  # a frame then takes 3 writes, not 43
