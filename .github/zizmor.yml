@@ -2,7 +2,6 @@ rules:
   unpinned-uses:
     config:
       policies:
-        "OWNER/gz-unitree": ref-pin # the placeholder in the example
         "*": hash-pin
   self-repository:
-    ignore: [action.yml] # it tries the action of the checkout
+    ignore: [action.yml, gz-unitree.yml] # both use the action of a checkout

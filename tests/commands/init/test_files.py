@@ -1,6 +1,8 @@
 """`gz-unitree init`."""
 
+import json
 import shlex
+import subprocess
 
 import pytest
 import yaml
@@ -8,7 +10,7 @@ from support.places import ROOT
 
 from gz_unitree.commands.init import files
 from gz_unitree.commands.init.files import SCENARIO, WORKFLOW, write_starter
-from gz_unitree.commands.init.origin import UNKNOWN, parse_origin
+from gz_unitree.commands.init.origin import installed_origin, parse_origin
 from gz_unitree.core.errors import InputError
 from gz_unitree.scenario.reader import load_scenario
 
@@ -17,7 +19,7 @@ EXAMPLE = ROOT / "examples/policy"
 
 @pytest.fixture
 def top(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "installed_origin", lambda: UNKNOWN)
+    monkeypatch.setattr(files, "installed_origin", lambda: None)
     (tmp_path / ".git").mkdir()
     return tmp_path
 
@@ -32,7 +34,8 @@ def job_in(top):
 
 def test_the_example_has_the_workflow_that_init_writes(top):
     (top / "requirements.txt").touch()
-    assert "replace OWNER" in init(top)
+    assert "GZ_UNITREE_REPOSITORY" in init(top)
+    assert "OWNER" not in (top / WORKFLOW).read_text()
     assert (top / WORKFLOW).read_text() == (EXAMPLE / WORKFLOW).read_text()
 
 
@@ -89,3 +92,14 @@ def test_a_folder_that_cannot_be_written_is_named(top):
 )
 def test_the_image_is_named_for_the_repository(given, image):
     assert parse_origin(given).image == f"ghcr.io/{image}"
+
+
+def test_the_origin_is_the_remote_of_the_clone_that_pip_installed(tmp_path, monkeypatch):
+    (clone := tmp_path / "a clone").mkdir()
+    (clone / "action.yml").touch()
+    for arguments in (["init"], ["remote", "add", "origin", "git@github.com:Lab/sim.git"]):
+        subprocess.run(["git", *arguments], cwd=clone, check=True, capture_output=True)
+    (record := tmp_path / "gz_unitree-1.dist-info").mkdir()
+    (record / "direct_url.json").write_text(json.dumps({"url": clone.as_uri()}))
+    monkeypatch.syspath_prepend(tmp_path)
+    assert installed_origin() == parse_origin("Lab/sim")

@@ -9,7 +9,7 @@ from pathlib import Path
 from string import Template
 
 from gz_unitree.commands.init.learn import Lesson
-from gz_unitree.commands.init.origin import UNKNOWN, installed_origin, parse_origin
+from gz_unitree.commands.init.origin import Origin, installed_origin, parse_origin
 from gz_unitree.commands.init.scenario_text import comment, key_lines, scenario_text
 from gz_unitree.core.errors import InputError
 from gz_unitree.scenario.model import Scenario
@@ -50,16 +50,18 @@ def write_starter(
         yield _write(folder / SCENARIO, _filled("scenario.toml", why=why, keys=key_lines(known)))
     workflow = _filled(
         "workflow.yml",
-        image=origin.image,
-        action=f"{origin.repository}@{origin.ref}",
+        **_use_of(origin),
         install=f"- run: {_scalar(install)}" if install else "# - run: pip install -r requirements.txt",
         command=_scalar(typed),
         folder=_scalar(str(folder.relative_to(top))),
     )
     is_new = not os.path.lexists(top / WORKFLOW)
     yield _write(top / WORKFLOW, workflow)
-    if is_new and origin == UNKNOWN:
-        yield "In the workflow, replace OWNER (twice) with the owner of gz-unitree on GitHub, in lower case."
+    if is_new and origin is None:
+        yield (
+            "The workflow takes gz-unitree from your repository's owner on GitHub. If it is elsewhere, "
+            "set the repository's variable GZ_UNITREE_REPOSITORY to its OWNER/NAME."
+        )
     if is_new and not command:
         yield "In the workflow, set `command` to your deploy program."
     if is_new and not install:
@@ -70,6 +72,15 @@ def write_starter(
         else "The scenario is a guess. Fit its events to your program, then try it"
     )
     yield f"{first}: gz-unitree run {SCENARIO} -- {typed}"
+
+
+def _use_of(origin: Origin | None) -> dict[str, str]:
+    """GitHub takes no variable for an action's name, so one that we cannot name is checked out."""
+    if origin is None:
+        steps = Path(__file__).with_name("setup_steps.yml").read_text(encoding="utf-8")
+        return {"container": "", "setup": steps, "action": "./.gz-unitree"}
+    action = f"{origin.repository}@{origin.ref}"
+    return {"container": f"    container: {origin.image}\n", "setup": "", "action": action}
 
 
 def _filled(template: str, **values: str) -> str:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
+from urllib.parse import unquote
 
 from gz_unitree.core.errors import InputError
 from gz_unitree.system.git import git
@@ -25,9 +26,6 @@ class Origin:
         return f"ghcr.io/{self.repository.lower()}:{tag}"
 
 
-UNKNOWN = Origin("OWNER/gz-unitree")
-
-
 def parse_origin(text: str) -> Origin:
     found = re.fullmatch(rf"({_NAME})(?:@(\w[\w./-]*))?", text, re.ASCII) or _on_github(text)
     if not found:
@@ -35,15 +33,16 @@ def parse_origin(text: str) -> Origin:
     return Origin(*filter(None, found.groups()))
 
 
-def installed_origin() -> Origin:
-    """From the URL that pip recorded, or from the checkout's remote."""
+def installed_origin() -> Origin | None:
+    """From the URL that pip recorded, or from the remote of the clone that it installed or that we run in."""
     urls = []
     with suppress(PackageNotFoundError, KeyError, ValueError):
         urls.append(json.loads(distribution("gz-unitree").read_text("direct_url.json") or "")["url"])
-    checkout = Path(__file__).parents[4]
-    if (checkout / "action.yml").is_file() and (checkout / ".git").exists():
-        urls.append((git(checkout, "remote", "get-url", "origin") or b"").decode(errors="replace").strip())
-    return next((Origin(found[1]) for url in urls if (found := _on_github(url))), UNKNOWN)
+    folders = [Path(unquote(url.removeprefix("file://"))) for url in urls if url.startswith("file://")]
+    for clone in (*folders, Path(__file__).parents[4]):
+        if (clone / "action.yml").is_file() and (clone / ".git").exists():
+            urls.append((git(clone, "remote", "get-url", "origin") or b"").decode(errors="replace").strip())
+    return next((Origin(found[1]) for url in urls if (found := _on_github(url))), None)
 
 
 def _on_github(url: str) -> re.Match[str] | None:

@@ -10,8 +10,7 @@ permissions: {}
 jobs:
   simulate:
     runs-on: ubuntu-24.04
-    container: $image
-    timeout-minutes: 30
+${container}    timeout-minutes: 30
     permissions:
       actions: read # the base branch's result
       contents: read
@@ -20,7 +19,7 @@ jobs:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
-      $install
+${setup}      $install
       - uses: $action
         with:
           command: $command
