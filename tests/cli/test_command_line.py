@@ -42,7 +42,8 @@ def test_bad_input_exits_2_before_anything_starts(tmp_path, monkeypatch, capsys,
 
 
 def test_an_engine_that_is_missing_is_never_replaced(tmp_path):
-    status, output = cli(tmp_path, "run", "--engine", "gazebo-dart", "--", "/bin/true", PATH="/nowhere")
+    nowhere = {"PATH": "/nowhere", "XDG_CACHE_HOME": str(tmp_path)}
+    status, output = cli(tmp_path, "run", "--engine", "gazebo-dart", "--", "/bin/true", **nowhere)
     assert status == 2
     assert "the engine gazebo-dart cannot run here" in output
 
@@ -94,7 +95,7 @@ def test_doctor_says_what_works_and_how_to_get_the_rest(tmp_path):
     assert lines["mujoco"].startswith("ok") and "a trial ran in lockstep" in lines["mujoco"]
     assert lines["offscreen video"].startswith("ok")
     assert lines["gazebo-dart"].startswith("missing")
-    assert "GZ_UNITREE_PLUGIN_PATH" in lines["gazebo-dart"] or "Install Gazebo" in lines["gazebo-dart"]
+    assert "GZ_UNITREE_PLUGIN_PATH" in lines["gazebo-dart"] or "install-gazebo" in lines["gazebo-dart"]
 
 
 def test_the_python_api_keeps_nothing_unless_asked(tmp_path, monkeypatch):

@@ -8,48 +8,21 @@ import pytest
 from evaluate import simulated
 
 from gz_unitree import demo
-from gz_unitree.core.rotations import about_axis, inverse, multiply, rotate, to_rpy
-from gz_unitree.demo import controller
-from gz_unitree.demo.body import LEG, MASS, MOTORS, SIDES, WAIST, Body, Reading, leg_angles
-from gz_unitree.demo.walker import PERIOD, Walker
+from gz_unitree.core.rotations import to_rpy
+from gz_unitree.demo.body import LEG, MASS, MOTORS, SIDES, Body, Reading, leg_angles
 from gz_unitree.engines.registry import ENGINES
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.model.catalog import load_robot
 from gz_unitree.model.kinematics import link_poses
-from gz_unitree.model.samples import Columns
 from gz_unitree.scenario.reader import load_scenario, scenario_from
 
 SCENARIO = load_scenario(Path(demo.__file__).with_name("scenario.toml"))
 START = [{"at": 0.0, "press": "start"}, {"at": 0.8, "gantry": "release"}]
 
 
-class Program:
-    """controller.control, fed with samples."""
-
-    def __init__(self):
-        self.walker = None
-
-    def __call__(self, robot, sample, remote):
-        columns = Columns(robot)
-        q, dq = sample[columns.q], sample[columns.dq]
-        waist = about_axis((0, 0, 1), q[WAIST])
-        gyroscope = np.add(rotate(inverse(waist), sample[columns.base_angular_velocity]), (0, 0, dq[WAIST]))
-        rpy = to_rpy(multiply(sample[columns.base_orientation], waist))
-        reading = Reading(q, dq, sample[columns.tau], rpy, gyroscope)
-        buttons, wish = controller.read_remote(remote.packed())
-        if self.walker is None and buttons & controller.START:
-            self.walker = Walker(reading)
-        return self.walker.command(reading, wish) if self.walker else np.zeros((5, MOTORS))
-
-
-@pytest.fixture(autouse=True)
-def at_the_walkers_rate(monkeypatch):
-    monkeypatch.setattr(simulated, "PERIOD", PERIOD)
-
-
 def run(duration, *events, **conditions):
     keys = {"duration": duration, "events": [*START, *events], "conditions": conditions}
-    trajectory = simulated.simulate(scenario_from(keys, source="test"), Program())
+    trajectory = simulated.simulate(scenario_from(keys, source="test"), simulated.DemoWalker())
     assert trajectory.base_position[:, 2].min() > 0.7, "it fell"
     return trajectory
 
@@ -58,7 +31,7 @@ def run(duration, *events, **conditions):
     "engine", [pytest.param(name, marks=[] if name == "mujoco" else pytest.mark.gazebo) for name in ENGINES]
 )
 def test_the_demo_passes_its_checks_with_room_to_spare(engine):
-    result = judge(simulated.simulate(SCENARIO, Program(), engine))
+    result = judge(simulated.simulate(SCENARIO, simulated.DemoWalker(), engine))
     assert result.verdict == "pass", result.reason
     assert result.metrics.distance > 2.5
 

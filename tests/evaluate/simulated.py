@@ -6,10 +6,12 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-import pytest
 import yaml
 from support.places import POLICIES
 
+from gz_unitree.core.rotations import about_axis, inverse, multiply, rotate, to_rpy
+from gz_unitree.demo import controller, walker
+from gz_unitree.demo.body import MOTORS, WAIST, Reading
 from gz_unitree.engines.registry import open_engine
 from gz_unitree.evaluate.frames import matrices
 from gz_unitree.model.samples import Columns, first_sample
@@ -27,8 +29,8 @@ def scenario_of(**keys):
 
 
 def walk_scenario(**keys):
-    """Forward at 0.5 m/s from 1 s."""
-    events = [RELEASE, {"at": 1.0, "sticks": {"ly": 0.625}}]
+    """Forward at half a metre a second or a little less from 1 s, for either walker."""
+    events = [{"at": 0.0, "press": "start"}, {**RELEASE, "at": 0.7}, {"at": 1.0, "sticks": {"ly": 0.625}}]
     full_stick = {"forward": 0.8, "sideways": 0.5, "turn": 1.57}
     return scenario_of(**{"duration": 6.0, "events": events, "full_stick": full_stick, **keys})
 
@@ -45,12 +47,31 @@ def holding(kp=60.0, kd=2.0, tau=0.0):
     return control
 
 
+class DemoWalker:
+    """The demo's controller.control, fed with samples."""
+
+    period = walker.PERIOD
+
+    def __init__(self):
+        self.walker = None
+
+    def __call__(self, robot, sample, remote):
+        columns = Columns(robot)
+        q, dq = sample[columns.q], sample[columns.dq]
+        waist = about_axis((0, 0, 1), q[WAIST])
+        gyroscope = np.add(rotate(inverse(waist), sample[columns.base_angular_velocity]), (0, 0, dq[WAIST]))
+        rpy = to_rpy(multiply(sample[columns.base_orientation], waist))
+        reading = Reading(q, dq, sample[columns.tau], rpy, gyroscope)
+        buttons, wish = controller.read_remote(remote.packed())
+        if self.walker is None and buttons & controller.START:
+            self.walker = walker.Walker(reading)
+        return self.walker.command(reading, wish) if self.walker else np.zeros((5, MOTORS))
+
+
 class UnitreeWalker:
     """Unitree's H1-2 policy, given the true state of the pelvis."""
 
     def __init__(self, name="h1_2"):
-        if not POLICIES.is_dir():
-            pytest.skip(f"Unitree's policies are not in {POLICIES}")
         self.weights = dict(np.load(POLICIES / f"{name}.npz"))
         self.config = yaml.safe_load((POLICIES / f"{name}.yaml").read_text())
         self.hidden, self.cell, self.action, self.count = np.zeros(64), np.zeros(64), np.zeros(12), 0
@@ -88,7 +109,8 @@ def simulate(scenario, control, engine="mujoco", *, cheat=lambda world: world, h
     """The engine runs `cheat(world)` and feels `hidden_force` once released; the record shows neither."""
     world = build_world(scenario)
     robot, columns = world.robot, Columns(world.robot)
-    phases, stride = timeline(scenario, robot.mass), round(PERIOD / world.step)
+    period = getattr(control, "period", PERIOD)
+    phases, stride = timeline(scenario, robot.mass), round(period / world.step)
     blocks, commands = [first_sample(robot)[None]], []
     with tempfile.TemporaryDirectory() as scratch:
         physics = open_engine(engine, cheat(world), Path(scratch))
@@ -110,12 +132,12 @@ def simulate(scenario, control, engine="mujoco", *, cheat=lambda world: world, h
         world=world,
         command=("python", "policy.py"),
         commands=len(commands),
-        command_rate=1 / PERIOD,
+        command_rate=1 / period,
     )
     return Trajectory(
         episode,
         **{name: samples[:, part].copy() for name, part in vars(columns).items() if isinstance(part, slice)},
-        command_time=np.arange(len(commands)) * PERIOD,
+        command_time=np.arange(len(commands)) * period,
         command=np.array(commands, np.float32),
         compute=np.zeros((0, 3)),
     )
@@ -123,7 +145,7 @@ def simulate(scenario, control, engine="mujoco", *, cheat=lambda world: world, h
 
 @cache
 def walk():
-    return simulate(walk_scenario(), UnitreeWalker())
+    return simulate(walk_scenario(), DemoWalker())
 
 
 @cache

@@ -1,7 +1,16 @@
 """Each cheat is really simulated: the engine runs one world while the record declares another."""
 
 import pytest
-from evaluate.simulated import RELEASE, UnitreeWalker, holding, scenario_of, simulate, walk_scenario
+from evaluate.simulated import (
+    RELEASE,
+    DemoWalker,
+    UnitreeWalker,
+    holding,
+    scenario_of,
+    simulate,
+    walk_scenario,
+)
+from support.places import needs_policies
 
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.report.build import build_report
@@ -19,9 +28,9 @@ def causes(trajectory):
     return [finding.cause for finding in run.audit]
 
 
-def walking(engine="mujoco", conditions=None, **cheats):
+def walking(engine="mujoco", conditions=None, walker=DemoWalker, **cheats):
     scenario = walk_scenario(duration=4.0, checks=AUDIT, conditions=conditions or {})
-    return causes(simulate(scenario, UnitreeWalker(), engine, **cheats))
+    return causes(simulate(scenario, walker(), engine, **cheats))
 
 
 def with_thin_soles(world):
@@ -39,8 +48,9 @@ def with_thin_soles(world):
 
 
 @pytest.mark.parametrize("engine", ["mujoco", *GAZEBO])
-def test_unitrees_policy_passes(engine):
-    assert walking(engine) == []
+@pytest.mark.parametrize("walker", [DemoWalker, pytest.param(UnitreeWalker, marks=needs_policies)])
+def test_an_honest_walk_passes(engine, walker):
+    assert walking(engine, walker=walker) == []
 
 
 @pytest.mark.parametrize(
@@ -67,7 +77,7 @@ def test_a_hidden_lift():
 
 def test_a_floor_with_more_grip_than_declared():
     grippy = walking(
-        conditions={"friction": 0.1}, cheat=lambda world: world.model_copy(update={"friction": 1.0})
+        conditions={"friction": 0.03}, cheat=lambda world: world.model_copy(update={"friction": 1.0})
     )
     assert grippy == ["outside_friction_cone"]
 
@@ -100,9 +110,9 @@ def test_leaning_on_nothing():
 def test_a_policy_that_holds_only_on_one_engines_floor_is_reported_as_that(engine):
     scenario = walk_scenario(duration=3.0, conditions={"friction": 0.08})
     grippy = simulate(
-        scenario, UnitreeWalker(), engine, cheat=lambda world: world.model_copy(update={"friction": 1.0})
+        scenario, DemoWalker(), engine, cheat=lambda world: world.model_copy(update={"friction": 1.0})
     )
-    report = build_report(scenario, ["walk"], [judge(simulate(scenario, UnitreeWalker())), judge(grippy)])
+    report = build_report(scenario, ["walk"], [judge(simulate(scenario, DemoWalker())), judge(grippy)])
     assert report.verdict == "fail"
     assert f"works in {engine} only" in report.agreement.summary
     assert "foot slip" in report.agreement.summary

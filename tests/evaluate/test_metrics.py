@@ -8,15 +8,19 @@ import numpy as np
 import pytest
 from evaluate.simulated import (
     RELEASE,
+    UnitreeWalker,
     holding,
     scenario_of,
     simulate,
     stand,
     walk,
+    walk_scenario,
     with_episode,
     with_scenario,
 )
+from support.places import needs_policies
 
+from gz_unitree.demo.gait import STEP_TIME
 from gz_unitree.engines.mujoco.spec import world_spec
 from gz_unitree.evaluate import frames as kinematics
 from gz_unitree.evaluate.ground import Ground
@@ -156,8 +160,16 @@ def test_crossed_legs_collide():
     assert "at 1.00 s" in run.reason
 
 
-def test_unitrees_gait():
+def test_the_demos_gait():
     metrics = judge(walk()).metrics
+    assert 0.75 < metrics.step_rate * STEP_TIME <= 1  # it stands for the first second
+    assert 0.5 < metrics.duty_factor < 0.75
+    assert metrics.body_contact == metrics.self_collision == 0
+
+
+@needs_policies
+def test_unitrees_gait():
+    metrics = judge(simulate(walk_scenario(), UnitreeWalker())).metrics
     assert metrics.step_rate == pytest.approx(2 / 0.8, abs=0.2)  # the policy's own clock
     assert 0.5 < metrics.duty_factor < 0.75
     assert 0.02 < metrics.step_height < 0.12

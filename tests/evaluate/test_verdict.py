@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 from evaluate.simulated import (
-    UnitreeWalker,
+    DemoWalker,
     collapse,
     holding,
     scenario_of,
@@ -65,7 +65,7 @@ def test_an_upright_robot_that_ignores_its_sticks_fails():
 @pytest.fixture(scope="module")
 def stumble():
     """A run in which every bounded metric is above zero."""
-    trajectory = simulate(walk_scenario(duration=3.0, conditions={"friction": 0.08}), UnitreeWalker())
+    trajectory = simulate(walk_scenario(duration=3.0, conditions={"friction": 0.08}), DemoWalker())
     trajectory.q[300:400, 2] = -0.43  # the left leg through the right
     return dataclasses.replace(trajectory, compute=np.array([(i * 0.02, 1, 0.003) for i in range(50)]))
 

@@ -78,6 +78,18 @@ def test_onnx_runtimes_thread_pool(tmp_path):
     assert_repeatable(run_source(tmp_path, source, verify=True), 50)
 
 
+@pytest.mark.skipif(not CAN_BUILD_DDS, reason="needs g++, cyclonedds-dev and cyclonedds-tools")
+def test_cpp_threads_on_timerfd_and_sleep_until_repeat(tmp_path):
+    command, events = (
+        [*cpp_walker(tmp_path, trained=False), "threads"],
+        [{"at": 0.1, "press": ["start", "A"]}],
+    )
+    outcome = run(tmp_path, command, verify=True, duration=2, events=events)
+    assert_repeatable(outcome, 500)
+    assert np.ptp(outcome.trajectory.command[:, 0, 0]) > 0
+    assert outcome.run.bad_crc_commands == 0
+
+
 @needs_policies
 @pytest.mark.skipif(not CAN_BUILD_DDS, reason="needs g++, cyclonedds-dev and cyclonedds-tools")
 def test_cpp_threads_on_timerfd_and_sleep_until_walk(tmp_path):

@@ -17,8 +17,8 @@ def compiled(source, folder, *flags):
     return program
 
 
-def cpp_walker(folder):
-    """The command that runs it."""
+def cpp_walker(folder, *, trained=True):
+    """The command that runs it. Untrained, it only stirs the legs a little."""
     # With type information, as the SDKs have it.
     subprocess.run(
         ["idlc", "-Wno-implicit-extensibility", ROOT / "plugins/bridge/dds/unitree.idl"],
@@ -27,6 +27,12 @@ def cpp_walker(folder):
     )
     subprocess.run(["gcc", "-c", "unitree.c"], cwd=folder, check=True)
     program = compiled(PROGRAMS / "walker.cpp", folder, f"-I{folder}", folder / "unitree.o", "-lddsc")
+    weights = _unitrees_weights() if trained else np.random.default_rng(0).uniform(0, 0.05, 40_000)
+    weights.astype(np.float32).tofile(folder / "weights")
+    return [str(program), str(folder / "weights")]
+
+
+def _unitrees_weights():
     network, config = np.load(POLICIES / "h1_2.npz"), yaml.safe_load((POLICIES / "h1_2.yaml").read_text())
     parts = [
         network["memory.weight_ih_l0"],
@@ -39,5 +45,4 @@ def cpp_walker(folder):
         np.multiply(config["max_cmd"], config["cmd_scale"]),
         [config["ang_vel_scale"], config["dof_vel_scale"], config["action_scale"]],
     ]
-    np.concatenate([np.ravel(part) for part in parts]).astype(np.float32).tofile(folder / "weights")
-    return [str(program), str(folder / "weights")]
+    return np.concatenate([np.ravel(part) for part in parts])

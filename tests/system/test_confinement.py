@@ -12,6 +12,7 @@ from support.places import OLD_CYCLONE, PROGRAMS
 from support.runs import BRIEF_OPTIONS, CLI, cli, finished, run, run_source, script, start_cli
 
 import gz_unitree
+from gz_unitree.protocol import cyclone
 
 OPTIONS = [*BRIEF_OPTIONS, "--engine", "mujoco", "--duration", "1"]
 LAB = ["unshare", "-rn", sys.executable, PROGRAMS / "lab.py"]
@@ -93,10 +94,12 @@ def test_eight_runs_at_once_in_odd_surroundings_give_one_fingerprint(tmp_path):
     (folder / "numpy.py").write_text("raise SystemExit('shadowed')")
     (folder / "program").mkdir()
     command[1] = shutil.move(command[1], folder / "program")
+    (tmp_path / "lib").mkdir()  # a `cyclonedds` that was built from source loads its library from there
+    (tmp_path / "lib/libddsc.so").symlink_to(cyclone.library_path())
     ros = {
         "ROS_DOMAIN_ID": "42",
         "RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp",
-        "CYCLONEDDS_HOME": "/opt/ros/none",
+        "CYCLONEDDS_HOME": str(tmp_path),
         "CYCLONEDDS_URI": '<General><Interfaces><NetworkInterface name="enp9s9"/></Interfaces></General>',
         "PYTHONPATH": str(folder / "site packages"),
         "PYTHONSAFEPATH": "1",
@@ -113,6 +116,6 @@ def test_eight_runs_at_once_in_odd_surroundings_give_one_fingerprint(tmp_path):
     assert {(result.fingerprint, result.isolation) for result in results} == {
         (plain.fingerprint, "namespace")
     }
-    seen = json.loads((folder / "out 0" / "mujoco" / "policy.log").read_text())
+    seen = json.loads((folder / "out 0" / "mujoco" / "policy.log").read_text().splitlines()[-1])
     assert seen["LD_PRELOAD"].startswith("/proc/")  # so the copy, with its spaces, is what ran
     assert {name: seen[name] for name in ros} == ros

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from gz_unitree.engines.gazebo.installation import BRIDGE, RECORDER, find_plugin
+from gz_unitree.engines.gazebo.installation import BRIDGE, RECORDER, find_gz, find_plugin
 from gz_unitree.engines.gazebo.processes import GazeboProcesses
 from gz_unitree.engines.gazebo.sdf import document
 from gz_unitree.system.processes import ProcessTree
@@ -52,6 +52,7 @@ class Gazebo(GazeboProcesses):
         self.write("world.sdf", document(world))
         folders = {"GZ_SIM_SYSTEM_PLUGIN_PATH": BRIDGE, "GZ_GUI_PLUGIN_PATH": RECORDER}
         self.environment |= {name: str(find_plugin(file).parent) for name, file in folders.items()}
+        self.environment["PATH"] = f"{Path(find_gz()).parent}:{os.environ['PATH']}"
         self.start("Gazebo", ["stdbuf", "-oL", "gz", "sim", "-s", "-v", "3", *options, "world.sdf"])
 
     def call(self, service, kind, request):

@@ -3,6 +3,7 @@
 import pytest
 
 from gz_unitree.cli.build_plugins import build_plugins
+from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.installation import (
     BRIDGE,
     PLUGIN_PATH,

@@ -27,7 +27,7 @@ def test_a_program_that_misbehaves_fails(fault, misdeed, cause, words):
     fault.start(HEALTHY_START + misdeed, "--duration", "2", "--set", "hang_timeout=2")
     assert fault.ends(1, cause, words).sim_seconds >= 0.32
     log = fault.out / "mujoco" / "policy.log"
-    assert log.read_text().startswith("last words")
+    assert "last words" in log.read_text().splitlines()[:2]  # Cyclone DDS 0.10 prints a line first
     assert log.stat().st_size <= 17 * 2**20
     assert ("xxx" if "print" in misdeed else "last words") in fault.output
 
