@@ -34,7 +34,10 @@ def test(context: Context, only: str = "") -> None:
 @task
 def pytorch(_: Context) -> None:
     """Install the Python with PyTorch that the tests run a program in. `test` does so itself."""
-    (environment := Environment(Path("tests/support/pytorch.txt"))).install()
+    environment = Environment(Path("tests/support/pytorch.txt"))  # PyPI's would bring gigabytes of CUDA
+    if not environment.prefix.is_dir():
+        print(f"Installing PyTorch for the tests ({environment.download_size / 1e6:.0f} MB)", flush=True)
+    environment.install()
     (link := Path(sys.prefix, "pytorch")).unlink(missing_ok=True)
     link.symlink_to(environment.prefix)
 
