@@ -127,9 +127,10 @@ def other_robot(run: MeasuredRun) -> str | None:
     others = robots_with_slots(robot.family, driven)
     if not others or driven in (own, set(range(max(own) + 1))):
         return None
-    what = _left_out(run)
     if driven - own:
         what = f"commands slots that the {robot.title} lacks ({some(map(str, sorted(driven - own)))})"
+    else:
+        what = _left_out(run)
     return f"the program {what}, as one for the {others[0].title} would: try --robot {others[0].name}"
 
 

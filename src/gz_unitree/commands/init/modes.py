@@ -53,7 +53,11 @@ def other_buttons(lab: Lab, walk: Walk, scratch: Path) -> tuple[dict[str, str], 
         if differs >= times[-1] + 0.1:
             return found, True
         place = min(sum(at <= differs for at in times), len(waiting)) - 1
-        found[str(waiting[place])] = _effect(pressed, times[place], times[place + 1])
+        effect = _effect(pressed, times[place], times[place + 1])
+        if (
+            found.get(str(waiting[place]).rpartition("+")[2]) != effect
+        ):  # else its last button alone does that
+            found[str(waiting[place])] = effect
         waiting = waiting[place + 1 :]
     return found, not waiting
 
