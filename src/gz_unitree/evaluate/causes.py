@@ -225,6 +225,7 @@ def _waiting(run: MeasuredRun) -> Diagnosis | None:
         final if run.episode.world.robot.sunk else run.phase_at(released)
     ).kind in ("hold", "ramp")
     prompts = [line.at for line in run.episode.conduct.printed if PROMPT.search(line.text)]
+    prompts = [at for at in prompts if at > 0 or not run.episode.scenario.stdin]  # it got past those
     could_stand = len(run.episode.world.robot.feet) > 2 and not prompts  # on four legs a pose is enough
     if stood and (moved or pushed or could_stand or final.kind not in ("hold", "ramp")):
         return None

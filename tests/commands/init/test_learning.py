@@ -12,7 +12,7 @@ from gz_unitree.commands.init.actions import HABITS, candidates
 from gz_unitree.scenario.reader import load_scenario
 
 WALKER = PROGRAMS / "staged_walker.py"
-SEEDS = (5, 11)
+SEEDS = (5, 1, 11)  # chords; a button that turns walking on; keys
 drawn = runpy.run_path(str(WALKER))["drawn"]
 
 
