@@ -1,9 +1,11 @@
 """What the measurements share: the programs, the scenario, and timed runs."""
 
 import contextlib
+import shlex
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -74,16 +76,19 @@ class Bench:
     def command(self, *arguments: str | Path, cores: int | None = None) -> Usage:
         """Times `gz-unitree ARGUMENTS`."""
         allowed = ",".join(map(str, psutil.Process().cpu_affinity()[:cores]))
-        began, peak = time.perf_counter(), 0
-        words = ["taskset", "-c", allowed, sys.executable, "-m", "gz_unitree", *arguments]
-        with subprocess.Popen(words, cwd=self.folder, stdout=subprocess.DEVNULL) as process:
-            while process.returncode is None:
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    process.wait(0.1)
-                with contextlib.suppress(psutil.Error):
-                    family = [root := psutil.Process(process.pid), *root.children(recursive=True)]
-                    ours = [each for each in family if "GZ_UNITREE_CLOCK" not in each.environ()]
-                    peak = max(peak, sum(each.memory_info().rss for each in ours))
-        if process.returncode:
-            sys.exit(f"gz-unitree {arguments[0]} exited with status {process.returncode}.")
-        return Usage(time.perf_counter() - began, peak / 1e6)
+        return timed(["taskset", "-c", allowed, sys.executable, "-m", "gz_unitree", *arguments], self.folder)
+
+
+def timed(words: Sequence[str | Path], folder: Path) -> Usage:
+    began, peak = time.perf_counter(), 0
+    with subprocess.Popen(words, cwd=folder, stdout=subprocess.DEVNULL) as process:
+        while process.returncode is None:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(0.1)
+            with contextlib.suppress(psutil.Error):
+                family = [root := psutil.Process(process.pid), *root.children(recursive=True)]
+                ours = [each for each in family if "GZ_UNITREE_CLOCK" not in each.environ()]
+                peak = max(peak, sum(each.memory_info().rss for each in ours))
+    if process.returncode:
+        sys.exit(f"{shlex.join(map(str, words))} exited with status {process.returncode}.")
+    return Usage(time.perf_counter() - began, peak / 1e6)

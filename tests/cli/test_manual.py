@@ -2,9 +2,15 @@
 
 import re
 import runpy
+import shutil
+import textwrap
+from pathlib import Path
 
 import pytest
 from support.places import ROOT
+from support.runs import BRIEF_OPTIONS, cli, script
+
+import gz_unitree
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,3 +39,19 @@ def test_every_cause_and_diagnosis_is_in_the_troubleshooting():
     page = (ROOT / "docs/troubleshooting.md").read_text()
     assert len(names) > 20
     assert [name for name in (*map("".join, names), *falls) if f"`{name}`" not in page] == []
+
+
+def test_the_recipe_for_a_metric_gives_its_check_and_its_row(tmp_path):
+    recipe = (ROOT / "docs/architecture.md").read_text().partition("## Adding a metric")[2]
+    package = shutil.copytree(Path(gz_unitree.__file__).parent, tmp_path / "lib/gz_unitree")
+    declaration = re.search(r"`(Metric\(.*\))`", recipe)[1]
+    table = package / "scenario/metrics.py"
+    table.write_text(table.read_text().replace("_TABLE = (", f"_TABLE = ({declaration},"))
+    with (package / "evaluate/metrics/gait.py").open("a") as module:
+        module.write(textwrap.dedent(re.search(r"```python\n(.*?)```", recipe, re.DOTALL)[1]))
+    release = ["--set", "events=[{at=0.1,gantry='release'}]", "--set", "checks.max_top_speed=1e-6"]
+    options = [*BRIEF_OPTIONS, *release, "--engine", "mujoco", "--duration", "0.5", "--out", "out"]
+    command = script(tmp_path, "Client().hold()")
+    status, output = cli(tmp_path, "run", *options, "--", *command, PYTHONPATH=str(package.parent))
+    assert (status, "max_top_speed" in (tmp_path / "out/report.json").read_text()) == (1, True), output
+    assert "Top speed" in (tmp_path / "out/report.html").read_text()
