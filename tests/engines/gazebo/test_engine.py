@@ -1,8 +1,10 @@
 """The Gazebo engines' own traits and faults. tests/contract has their physics."""
 
+import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -42,6 +44,7 @@ def test_runs_at_once_give_the_same_bits_whatever_their_batches_and_surroundings
 ):
     (plugins := tmp_path / "mes greffons à moi").symlink_to(find_plugin(BRIDGE).parent)
     monkeypatch.setenv(PLUGIN_PATH, str(plugins))
+    monkeypatch.setenv("XDG_CACHE_HOME", os.environ.get("XDG_CACHE_HOME", str(Path.home() / ".cache")))
     monkeypatch.setenv("HOME", str(tmp_path / "nowhere"))
     monkeypatch.setenv("GZ_PARTITION", "the user's")
     monkeypatch.setenv("GZ_SIM_SERVER_CONFIG_PATH", "/nowhere/server.config")
