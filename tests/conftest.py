@@ -1,0 +1,26 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from gz_unitree.engines.registry import why_missing
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gazebo") and (reason := why_missing("gazebo-dart")):
+        pytest.skip(reason)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    required = os.environ.get("GZ_UNITREE_REQUIRE_GAZEBO") == "1"
+    if required and report.skipped and item.get_closest_marker("gazebo") and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = (
+            "failed",
+            f"GZ_UNITREE_REQUIRE_GAZEBO=1, but it skipped: {report.longrepr[2]}",
+        )
+    return report
