@@ -28,7 +28,8 @@ def gazebo(context: Context) -> None:
 @task(help={"only": "Arguments for pytest, such as a folder or '-k NAME'."})
 def test(context: Context, only: str = "") -> None:
     """Run the tests, those on Gazebo too where it is installed."""
-    context.run(f"pytest --numprocesses auto --dist loadfile {shlex.join(shlex.split(only))}")
+    spread = "--numprocesses auto --dist loadfile --no-loadscope-reorder"
+    context.run(f"pytest {spread} {shlex.join(shlex.split(only))}")
 
 
 @task

@@ -1,12 +1,24 @@
 import os
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 from gz_unitree.engines.registry import why_missing
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=100,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, or one core would wait for them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_learning.py", "test_tutorial.py"))
 
 
 def pytest_runtest_setup(item):

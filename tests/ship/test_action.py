@@ -39,7 +39,17 @@ class Repository:
         self.folder.mkdir()
         self.git("init", "--initial-branch=main")
         shutil.copy(ROOT / "examples/policy/deploy.py", self.folder)
-        init = [tools / "gz-unitree", "init", "--robot", "go2", "--", "python3", "deploy.py", "lo"]
+        init = [
+            tools / "gz-unitree",
+            "init",
+            "--no-trial",
+            "--robot",
+            "go2",
+            "--",
+            "python3",
+            "deploy.py",
+            "lo",
+        ]
         subprocess.run(init, cwd=self.folder, check=True)
         scenario = self.folder / "gz-unitree.toml"  # its events come sooner, to keep the tests short
         scenario.write_text(re.sub(r"(?m)^at = (\d)\.\d", r"at = 0.\1", scenario.read_text()))
