@@ -2,6 +2,7 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support.places import SHARED
 
 from gz_unitree.engines.registry import why_missing
 
@@ -31,8 +32,8 @@ def pytest_runtest_makereport(item, call):
     report = yield
     required = os.environ.get("GZ_UNITREE_REQUIRE_GAZEBO") == "1"
     if required and report.skipped and item.get_closest_marker("gazebo") and not hasattr(report, "wasxfail"):
-        report.outcome, report.longrepr = (
-            "failed",
-            f"GZ_UNITREE_REQUIRE_GAZEBO=1, but it skipped: {report.longrepr[2]}",
-        )
+        reason = report.longrepr[2]
+        if str(SHARED) not in reason:  # a bare clone has no such files
+            report.outcome = "failed"
+            report.longrepr = f"GZ_UNITREE_REQUIRE_GAZEBO=1, but it skipped: {reason}"
     return report
