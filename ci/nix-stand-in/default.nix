@@ -43,9 +43,9 @@ let
 
   python3Packages =
     named ''
-      cyclonedds-python_10 dask distributed ffmpeg-python glfw hypothesis imageio-ffmpeg invoke jinja2 mujoco
-      numpy opencv-python pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich scipy
-      setuptools tomlkit torch trimesh typer
+      cyclonedds-python_10 dask distributed ffmpeg-python glfw gymnasium hypothesis imageio-ffmpeg invoke jinja2
+      mujoco numpy opencv-python pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml rich
+      rosbags scipy setuptools tomlkit torch trimesh typer
     ''
     // {
       buildPythonPackage = make;
