@@ -202,7 +202,7 @@ def _warnings(run: MeasuredRun, failed: list[str], diagnosis: Diagnosis | None) 
 def _notes(run: MeasuredRun, diagnosis: Diagnosis | None) -> tuple[str, ...]:
     trajectory, episode = run.trajectory, run.episode
     said = _SAID_BY.get(diagnosis.name if diagnosis else episode.ending.cause, "$^")
-    notes = [note for note in episode.notes if not re.search(said, note)]
+    notes = [note for note in (*episode.world.robot.notes, *episode.notes) if not re.search(said, note)]
     if episode.ending.verdict == "pass":
         notes += controller_notes(run)
     notes += unreached_notes(run)

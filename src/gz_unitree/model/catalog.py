@@ -3,10 +3,14 @@
 from collections.abc import Collection
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gz_unitree.core import names
 from gz_unitree.core.errors import InputError
 from gz_unitree.model.description import Family, Robot
+
+if TYPE_CHECKING:
+    from gz_unitree.model.sheet import Sheet
 
 DATA = Path(__file__).parent / "robots"
 
@@ -16,23 +20,28 @@ def robot_names() -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in DATA.glob("*.toml")))
 
 
-def load_robot(name: str, model: Path | None = None) -> Robot:
-    """The built-in robot, or the same robot as the URDF file `model` describes it."""
+def sheet_of(name: str) -> "Sheet":
     # Imported late: the scenario reader, which needs only the names, should not wait for NumPy.
     from gz_unitree.model.sheet import read_sheet
+
+    return read_sheet(DATA / f"{name}.toml")
+
+
+def load_robot(name: str, model: Path | None = None) -> Robot:
+    """The built-in robot, or the same robot as the URDF file `model` describes it."""
     from gz_unitree.model.urdf.joints import MissingJointsError
     from gz_unitree.model.urdf.reader import read_urdf
 
     found = names.find(name, robot_names())
     if found is None:
         raise InputError(names.unknown("robot", name, robot_names()))
-    sheet = read_sheet(DATA / f"{found}.toml")
+    sheet = sheet_of(found)
     if model is None:
         return sheet.robot(found)
     try:
         return read_urdf(model, sheet.robot(found), sheet.aliases)
     except MissingJointsError as error:
-        fitting = (other for other in robot_names() if read_sheet(DATA / f"{other}.toml").fits(error.found))
+        fitting = (other for other in robot_names() if sheet_of(other).fits(error.found))
         advice = next((f'. The file has the joints of robot = "{other}"' for other in fitting), "")
         raise InputError(f"{error}{advice}") from None
 

@@ -1,5 +1,7 @@
 """The one description of a robot from which every engine's model is generated. SI units; x ahead, z up."""
 
+import re
+from collections.abc import Callable
 from functools import cached_property
 from typing import Literal
 
@@ -23,6 +25,18 @@ class Shape(Record):
     mesh: str | None = None  # absolute path; meshes are for looks only
 
 
+class Curve(Record):
+    """How a motor's torque limit depends on its speed.
+
+    The limit is the joint's `max_torque` while torque and speed agree in sign, and else `brake_torque`.
+    Either holds up to `corner_speed`, and then falls in a straight line to zero at `no_load_speed`.
+    """
+
+    brake_torque: float
+    corner_speed: float
+    no_load_speed: float
+
+
 class Joint(Record):
     """A motor and its hinge. The hinge is at the origin of the link that it moves."""
 
@@ -37,6 +51,12 @@ class Joint(Record):
     damping: float  # N m s/rad
     friction: float  # dry friction, N m
     start: float = 0.0  # angle at time zero
+    curve: Curve | None = None  # None: the limit is `max_torque` at every speed
+
+    @property
+    def group(self) -> str:
+        """What it shares with its twins on the other limbs, such as hip_pitch or calf."""
+        return re.sub(r"^(left|right|[FR][LR])_|_joint$", "", self.name)
 
 
 class Link(Record):
@@ -76,6 +96,8 @@ class Robot(Record):
     start_height: float  # of the base, standing as the sheet has it with the feet just touching the floor
     lying: tuple[float, ...] = ()  # each joint's angle when it lies on the floor, if it gets up from there
     sunk: float = 0.0  # m below `start_height` at time zero
+    delay: float = 0.0  # s from a command's arrival to its effect in the motors
+    notes: tuple[str, ...] = ()  # what the user should know of how it was made from the scenario
 
     @cached_property
     def joints(self) -> tuple[Joint, ...]:
@@ -89,6 +111,16 @@ class Robot(Record):
     def replaced(self, **changes: object) -> "Robot":
         """A copy with some fields changed. `model_copy` would keep the cached `joints` and `mass`."""
         return Robot.model_validate({name: getattr(self, name) for name in Robot.model_fields} | changes)
+
+    def with_joints(self, changed: Callable[[Joint], Joint]) -> "Robot":
+        links = (
+            link.model_copy(update={"joint": changed(link.joint)}) if link.joint else link
+            for link in self.links
+        )
+        return self.replaced(links=tuple(links))
+
+    def noting(self, *notes: str) -> "Robot":
+        return self.replaced(notes=(*self.notes, *notes))
 
     def link(self, name: str) -> Link:
         return next(link for link in self.links if link.name == name)

@@ -8,11 +8,13 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from gz_unitree.core.prose import listed
 from gz_unitree.core.records import ORIGIN, Quaternion, Record, Vector
 from gz_unitree.core.rotations import from_rpy
 from gz_unitree.model.description import Family, Imu, Joint, Link, Robot, Shape
 from gz_unitree.model.kinematics import standing_height
 from gz_unitree.model.merging import Inertia, merge_fixed
+from gz_unitree.model.motors import Fitting, with_figures
 
 _AXES: dict[str, Vector] = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 
@@ -47,6 +49,13 @@ class _Row(Record):
     visuals: tuple[dict[str, Any], ...] = ()
 
 
+class Revision(Record):
+    """The motors that differ from the sheet's `measured` in robots that report one of these values."""
+
+    mode_machine: tuple[int, ...]
+    measured: dict[str, Fitting] = Field(default_factory=dict)
+
+
 class Sheet(Record):
     format: Literal[1]
     title: str
@@ -61,6 +70,9 @@ class Sheet(Record):
     secondary_imu: Imu | None = None
     drive: Drive
     motors: tuple[Motor, ...]
+    measured: dict[str, Fitting] = Field(default_factory=dict)  # by the joints' group
+    delay: float = 0.0  # of the measured motors
+    revisions: tuple[Revision, ...] = ()
     locked: tuple[str, ...] = ()  # joints that are held at zero, their slots unused
     aliases: dict[str, str] = Field(default_factory=dict)  # a joint's other spelling in Unitree's own models
     colors: dict[str, Vector]
@@ -108,6 +120,24 @@ class Sheet(Record):
             lying=self.lying,
             start_height=standing_height(merged.links, self.feet),
         )
+
+    def with_measured_motors(self, robot: Robot) -> Robot:
+        """Those of the revision that the robot's `mode_machine` names."""
+        if not self.measured:
+            return robot.noting(
+                f"No figures are published for the {self.title}'s motors, so they stay ideal."
+            )
+        revisions = {self.mode_machine: Revision(mode_machine=())}
+        revisions |= {value: revision for revision in self.revisions for value in revision.mode_machine}
+        if robot.mode_machine not in revisions:
+            robot = robot.noting(
+                f"The {self.title}'s motors are published for mode_machine "
+                f"{listed(map(str, sorted(revisions)))}, and not for {robot.mode_machine}. "
+                f"Those of {self.mode_machine} were used."
+            )
+        fittings = self.measured | revisions.get(robot.mode_machine, revisions[self.mode_machine]).measured
+        figures = {group: fitting.figures() for group, fitting in fittings.items()}
+        return with_figures(robot, figures).replaced(delay=self.delay)
 
     def fits(self, joints: Collection[str]) -> bool:
         """Whether each motor finds its joint among `joints`."""

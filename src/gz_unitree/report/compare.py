@@ -17,6 +17,7 @@ _NO_PART_OF_THE_TASK = {
     "engines",
     "sweep",
     "model",
+    "motors",
     "connect_timeout",
     "hang_timeout",
     "exit_codes",

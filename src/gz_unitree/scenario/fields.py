@@ -8,6 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from gz_unitree.core import names
 from gz_unitree.core.records import Record
 
+FORMAT = 1
+
 # Strict, so that `true` is not 1.0. An integer is still a valid float.
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -39,3 +41,16 @@ class Table(Record):
                 raise ValueError(f"the key {name!r} is given twice")
             spelled[name] = value
         return spelled
+
+
+class Versioned(Table):
+    """The top of a file."""
+
+    format: Count = FORMAT
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable_format(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
+            raise ValueError(f"format {data['format']!r} is not {FORMAT}, the one that this release reads")
+        return data

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from gz_unitree.core import names
 from gz_unitree.model.catalog import robot_names
 from gz_unitree.scenario.checks import Checks, FullStick
 from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.events import Event
-from gz_unitree.scenario.fields import Count, OneOrMany, Positive, Switch, Table, one_of
+from gz_unitree.scenario.fields import Count, OneOrMany, Positive, Switch, Versioned, one_of
 from gz_unitree.scenario.sweep import Sweep
 
-FORMAT = 1
 MAX_DURATION = 3600.0
 MAX_EVENTS = 10_000
 MAX_STDIN = 16_000  # characters: fits a pipe, so typing it never blocks
+MOTORS = ("ideal", "measured")
 PHYSICS_STEPS = (0.002, 0.001, 0.0005, 0.00025)
 
 
@@ -34,10 +34,13 @@ def _instant(value: Any) -> str:
     return moment.isoformat().replace("+00:00", "Z")
 
 
-class Scenario(Table):
-    format: Count = FORMAT
+class Scenario(Versioned):
     robot: Annotated[str, one_of("robot", robot_names)] = "h1_2"
     model: str | None = None  # absolute once read
+    motors: Annotated[  # one of MOTORS, or a file that is absolute once read
+        str, Field(min_length=1), AfterValidator(lambda name: names.find(name, MOTORS) or name)
+    ] = "ideal"
+    mode_machine: Annotated[Count, Field(le=255)] | None = None  # None: the robot's usual one
     start: Annotated[str, one_of("start", lambda: ["gantry", "lying"])] = "gantry"
     duration: Annotated[Positive, Field(ge=0.1, le=MAX_DURATION)] = 10.0
     engines: Annotated[tuple[str, ...], OneOrMany] = ()  # checked by whoever runs them
@@ -59,6 +62,12 @@ class Scenario(Table):
     checks: Checks = Field(default_factory=Checks)
     sweep: Sweep = Field(default_factory=Sweep)
 
+    @property
+    def files(self) -> dict[str, str]:
+        """The keys that name a file of the user's."""
+        named = {"model": self.model, "motors": None if self.motors in MOTORS else self.motors}
+        return {key: path for key, path in named.items() if path is not None}
+
     def time_of(self, action: str) -> float | None:
         """Of the first event with that `gantry` or `checks`; None if it is not known to come in time."""
         times = (
@@ -77,13 +86,6 @@ class Scenario(Table):
             for event, at in zip(self.events, times, strict=False)
         ]
         return self.model_copy(update={"events": (*events, *self.events[len(events) :])})
-
-    @model_validator(mode="before")
-    @classmethod
-    def _readable_format(cls, data: Any) -> Any:
-        if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
-            raise ValueError(f"format {data['format']!r} is not {FORMAT}, the one that this release reads")
-        return data
 
     @field_validator("state_rate", mode="before")
     @classmethod

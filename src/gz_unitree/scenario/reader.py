@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -14,21 +14,35 @@ from gz_unitree.core.errors import InputError
 from gz_unitree.core.text_files import UNDECODED, read_text
 from gz_unitree.scenario.checks import Checks
 from gz_unitree.scenario.conditions import Conditions
+from gz_unitree.scenario.fields import Table
 from gz_unitree.scenario.model import Scenario
 
 MAX_BYTES = 2**20
 _MOST_MISTAKES_SHOWN = 10
+_Table = TypeVar("_Table", bound=Table)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, max_bytes=MAX_BYTES)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}{_offending_line(text, str(error))}") from error
+
+
+def checked(table: type[_Table], data: Mapping[str, Any], *, source: str) -> _Table:
+    """`source` names the data in errors."""
+    try:
+        return table.model_validate(dict(data))
+    except ValidationError as error:
+        mistakes = [_described(details) for details in error.errors()[:_MOST_MISTAKES_SHOWN]]
+        raise InputError("\n".join(f"{source}: {mistake}" for mistake in mistakes)) from None
 
 
 def load_scenario(path: Path) -> Scenario:
-    text = read_text(path, max_bytes=MAX_BYTES)
-    try:
-        data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}{_offending_line(text, str(error))}") from error
-    scenario = scenario_from(data, source=str(path), folder=path.parent)
+    scenario = scenario_from(read_toml(path), source=str(path), folder=path.parent)
     spoken = [("events", f"{event.after}{event.type}") for event in scenario.events]
-    for key, value in (("stdin", scenario.stdin), ("model", scenario.model or ""), *spoken):
+    for key, value in (("stdin", scenario.stdin), *scenario.files.items(), *spoken):
         if UNDECODED in value:
             raise InputError(
                 f"{path}: {key}: holds characters of an unknown code page. Save the file as UTF-8"
@@ -43,16 +57,10 @@ def load_scenario(path: Path) -> Scenario:
 
 
 def scenario_from(data: Mapping[str, Any], *, source: str, folder: Path = Path()) -> Scenario:
-    """Check a scenario's keys. `source` names it in errors; `model` is relative to `folder`."""
-    try:
-        scenario = Scenario.model_validate(dict(data))
-    except ValidationError as error:
-        mistakes = [_described(details) for details in error.errors()[:_MOST_MISTAKES_SHOWN]]
-        raise InputError("\n".join(f"{source}: {mistake}" for mistake in mistakes)) from None
-    if scenario.model is None:
-        return scenario
-    model = folder / Path(scenario.model.replace("\\", "/")).expanduser()
-    return scenario.model_copy(update={"model": str(model.absolute())})
+    """Check a scenario's keys. `source` names it in errors; its files are relative to `folder`."""
+    scenario = checked(Scenario, data, source=source)
+    paths = {key: folder / Path(name.replace("\\", "/")).expanduser() for key, name in scenario.files.items()}
+    return scenario.model_copy(update={key: str(path.absolute()) for key, path in paths.items()})
 
 
 def overridden(scenario: Scenario, changes: Mapping[str, Any], *, source: str = "option") -> Scenario:
@@ -94,7 +102,7 @@ def _described(details: ErrorDetails) -> str:
         message = details["msg"].removeprefix("Value error, ")
     elif details["type"] == "missing":
         message = "is missing"
-    elif details["type"] == "model_type":
+    elif details["type"] in ("model_type", "dict_type"):
         message = f"should be a table, not {details['input']!r:.80}"
     else:
         wanted = (

@@ -6,13 +6,14 @@ import numpy as np
 
 from gz_unitree.core.errors import InputError
 from gz_unitree.model.catalog import load_robot
-from gz_unitree.model.description import Link, Robot
+from gz_unitree.model.description import Joint, Robot
 from gz_unitree.model.kinematics import link_poses, standing_height
 from gz_unitree.model.merging import inertia_matrix
 from gz_unitree.model.terrain import build_terrain
 from gz_unitree.model.world import GRAVITY, Gantry, World
 from gz_unitree.scenario.conditions import Conditions, parse_terrain
 from gz_unitree.scenario.model import PHYSICS_STEPS, Scenario
+from gz_unitree.scenario.motors import with_motors
 
 GANTRY_FREQUENCY = 20.0  # rad/s, of the whole robot on the gantry's spring
 # A spring k and a damper d, applied explicitly to an inertia m at a step h, are stable while
@@ -23,11 +24,9 @@ DAMPING_SHARE = 0.8
 
 
 def build_world(scenario: Scenario) -> World:
-    """Raises InputError if the scenario's `model` cannot be used."""
-    nominal = load_robot(scenario.robot, Path(scenario.model) if scenario.model else None)
+    """Raises InputError if the scenario's `model` or `motors` cannot be used."""
     conditions = scenario.conditions
-    links = tuple(_conditioned(link, link.name == nominal.torso, conditions) for link in nominal.links)
-    robot = nominal.replaced(links=links)
+    robot = _conditioned(_nominal(scenario), conditions)
     return World(
         robot=_lying(robot) if scenario.start == "lying" else robot,
         step=scenario.physics_step,
@@ -37,25 +36,36 @@ def build_world(scenario: Scenario) -> World:
     )
 
 
-def _conditioned(link: Link, is_torso: bool, conditions: Conditions) -> Link:
-    joint = link.joint
-    if joint:
-        joint = joint.model_copy(update={"max_torque": joint.max_torque * conditions.motor_strength})
-    return link.model_copy(update={"joint": joint, "mass": link.mass + is_torso * conditions.payload})
+def _nominal(scenario: Scenario) -> Robot:
+    robot = load_robot(scenario.robot, Path(scenario.model) if scenario.model else None)
+    if scenario.mode_machine is not None:
+        if robot.family != "hg":
+            raise InputError(f"mode_machine: the messages of the {robot.title} have no such field")
+        robot = robot.replaced(mode_machine=scenario.mode_machine)
+    return with_motors(robot, scenario.motors)
+
+
+def _conditioned(robot: Robot, conditions: Conditions) -> Robot:
+    def weakened(joint: Joint) -> Joint:
+        strength, curve = conditions.motor_strength, joint.curve
+        if curve:
+            curve = curve.model_copy(update={"brake_torque": curve.brake_torque * strength})
+        return joint.model_copy(update={"max_torque": joint.max_torque * strength, "curve": curve})
+
+    links = tuple(
+        link.model_copy(update={"mass": link.mass + conditions.payload}) if link.name == robot.torso else link
+        for link in robot.links
+    )
+    return robot.replaced(links=links).with_joints(weakened)
 
 
 def _lying(robot: Robot) -> Robot:
     if not robot.lying:
         raise InputError(f'start = "lying": the {robot.title} has no pose on the floor to get up from')
     angles = dict(zip(robot.joints, robot.lying, strict=True))
-    links = tuple(
-        link.model_copy(update={"joint": link.joint.model_copy(update={"start": angles[link.joint]})})
-        if link.joint
-        else link
-        for link in robot.links
-    )
-    height = standing_height(links, tuple(link.name for link in links))
-    return robot.replaced(links=links, sunk=robot.start_height - height)
+    lying = robot.with_joints(lambda joint: joint.model_copy(update={"start": angles[joint]}))
+    height = standing_height(lying.links, tuple(link.name for link in lying.links))
+    return lying.replaced(sunk=robot.start_height - height)
 
 
 def _gantry(robot: Robot) -> Gantry:

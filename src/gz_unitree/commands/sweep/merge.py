@@ -12,6 +12,7 @@ from gz_unitree.report.write import write_report
 from gz_unitree.results.folder import result_folder
 from gz_unitree.results.read import load_report
 from gz_unitree.results.report import Margin, Report, RunResult, SweepResult
+from gz_unitree.scenario.model import MOTORS
 
 _RUN_FOLDER = re.compile(r"runs/\w[\w.+-]*")
 
@@ -70,10 +71,11 @@ class _Shard:
 
     @property
     def shared(self) -> dict[str, object]:
-        """What every shard of one sweep has alike. A model's path may differ; its digest is the program's."""
+        """What every shard of one sweep has alike. A file's path may differ; its digest is the program's."""
         report = self.report
+        paths = {"model"} if report.scenario.get("motors", "ideal") in MOTORS else {"model", "motors"}
         return {
-            **{f"scenario's {key}": value for key, value in report.scenario.items() if key != "model"},
+            **{f"scenario's {key}": value for key, value in report.scenario.items() if key not in paths},
             "list of engines": self.sweep.engines,
             "command": report.command,
             "choice of --realtime": report.realtime,

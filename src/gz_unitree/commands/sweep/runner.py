@@ -42,8 +42,8 @@ def run_sweep(
     """Once `cancel` is set, the work ends, the report says so, and the same call resumes it."""
     tasks = tasks_of(plan.scenario, plan.engines, shard)
     files = program_files(plan.folder, plan.command)
-    model = plan.scenario.model and file_digest(Path(plan.scenario.model))
-    program = _digest(files.code, model, versions().get("gz-unitree"))
+    described = [file_digest(Path(path)) for path in plan.scenario.files.values()]
+    program = _digest(files.code, described, versions().get("gz-unitree"))
     # Taken now, as a local Dask cluster changes this process's environment too.
     request = plan.request(plan.engines[0]).model_copy(
         update={"environment": users_environment(), "list_files": True}
