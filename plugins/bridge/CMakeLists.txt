@@ -28,7 +28,7 @@ add_custom_command(OUTPUT known_robots.inc
   COMMAND Python3::Interpreter "${PROJECT_SOURCE_DIR}/known_robots.py" "${GZ_UNITREE_ROBOTS}" known_robots.inc
   DEPENDS known_robots.py ${robots} VERBATIM)
 
-set(with_gazebo gazebo/Physics.cc gazebo/Settings.cc gazebo/Skeleton.cc gazebo/UnitreePlugin.cc)
+set(with_gazebo gazebo/Physics.cc gazebo/Settings.cc gazebo/Skeleton.cc gazebo/Stage.cc gazebo/UnitreePlugin.cc)
 set(without_gazebo core/Mechanism.cc core/Robot.cc core/Rotors.cc harness/HarnessDriver.cc)
 set(with_dds dds/DdsDriver.cc dds/Messages.cc dds/Participant.cc)
 set_source_files_properties(${with_gazebo} PROPERTIES UNITY_GROUP with_gazebo)

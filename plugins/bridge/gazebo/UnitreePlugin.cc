@@ -15,6 +15,7 @@
 
 #include "gazebo/Conversions.hh"
 #include "gazebo/Physics.hh"
+#include "gazebo/Stage.hh"
 #include "harness/HarnessDriver.hh"
 #ifdef GZ_UNITREE_DDS
 #include "dds/DdsDriver.hh"
@@ -53,12 +54,17 @@ class UnitreePlugin : public gz::sim::System,
     const double step = std::chrono::duration<double>(info.dt).count();
     if (info.paused || step <= 0) {
       // The harness starts Gazebo paused, so that the engine has built the model before time zero.
-      if (harness_ && physics_->Read(1, robot_->state)) Unpause(ecm);
+      if (harness_ && !IsStaged() && physics_->Read(1, robot_->state)) Unpause(ecm);
       return;
     }
     if (!physics_->Read(step, robot_->state)) return;
     robot_->Observe();
-    driver_->Exchange(info.simTime - info.dt, *robot_);
+    try {
+      driver_->Exchange(info.simTime - info.dt, *robot_);
+    } catch (const ResetRequest& reset) {
+      if (IsStaged()) throw;
+      StageEpisodes(reset);
+    }
     physics_->Write(robot_->state, robot_->Actuate(step));
     if (harness_) harness_->Leave();
   }
@@ -90,7 +96,7 @@ class UnitreePlugin : public gz::sim::System,
                         {}});
     }
     robot_.emplace(skeleton.bodies, motors, settings.sensingFeet.size());
-    node_.emplace();
+    if (!IsStaged()) node_.emplace();
     if (harness.empty()) {
       ServeDds(settings, skeleton.SiteOn(sensedLink, settings.imuPosition), ecm);
     } else {

@@ -6,7 +6,7 @@
 namespace gz_unitree {
 namespace {
 
-constexpr double kProtocol = 1;
+constexpr double kProtocol = 2;
 constexpr std::size_t kMostSteps = 250;
 constexpr std::size_t kRequestHeader = 5, kReplyHeader = 3;
 /// Past this speed, in m/s or rad/s, the physics has diverged. Waiting for a NaN would not do: DART hides it.
@@ -73,6 +73,7 @@ void HarnessDriver::Record(const Robot& robot) {
 
 void HarnessDriver::TakeRequest(Robot& robot) {
   socket_.Receive(request_);
+  if (request_[0] == 0) throw ResetRequest{static_cast<int>(request_[1])};
   charged_ = std::chrono::steady_clock::now();  // the wait is nobody's work
   steps_ = std::clamp<std::size_t>(static_cast<std::size_t>(request_[0]), 1, kMostSteps);
   recorded_ = 0;

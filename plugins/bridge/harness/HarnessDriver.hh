@@ -11,12 +11,18 @@ struct Gantry {
   double lift, stiffness, damping, turnStiffness, turnDamping;
 };
 
+/// Thrown by `Exchange` to end the episode.
+struct ResetRequest {
+  int document;  ///< See gz_unitree/engines/gazebo/documents.py.
+};
+
 /// Steps in batches, when the harness says so. gz_unitree/engines/gazebo/engine.py is the other end.
 ///
 ///   greeting  protocol, columns in a sample, most steps in a batch
 ///   request   steps, gantry (0 or 1), push (3), then the rows q, dq, tau, kp and kd of the command
 ///   reply     whether the physics diverged, the plugin's seconds so far, Gazebo's, then a sample for each
 ///   step
+///   reset     a request for no steps, with a document's number for the gantry. The next episode greets
 class HarnessDriver : public Driver {
  public:
   HarnessDriver(int socket, const Gantry& gantry, const Robot& robot);

@@ -3,6 +3,7 @@
 from typing import Protocol, runtime_checkable
 
 from gz_unitree.model.samples import Floats, Loads
+from gz_unitree.model.world import World
 
 
 class Engine(Protocol):
@@ -12,6 +13,16 @@ class Engine(Protocol):
         """Run `steps` steps under one command. Returns a new array with a sample for each."""
 
     def close(self) -> None: ...
+
+
+class ResettableEngine(Engine, Protocol):
+    """What `open_engine` gives."""
+
+    def reset(self, world: World) -> None:
+        """Go on as an engine that has just loaded `world` would, bit for bit, and in the same processes.
+
+        The robot has the same joints and sensors as before. Anything else may differ.
+        """
 
 
 @runtime_checkable

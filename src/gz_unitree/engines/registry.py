@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from gz_unitree.core import names
 from gz_unitree.core.errors import InputError, RunError
-from gz_unitree.engines.base import Engine
+from gz_unitree.engines.base import ResettableEngine
 from gz_unitree.model.world import World
 
 
@@ -59,7 +59,7 @@ def engine_version(name: str) -> str:
     return ENGINES[name].title.format(ENGINES[name].package.ready_version())
 
 
-def open_engine(name: str, world: World, scratch: Path) -> Engine:
+def open_engine(name: str, world: World, scratch: Path) -> ResettableEngine:
     """Load `world`. `scratch` is an existing folder that the caller removes."""
-    engine: Engine = ENGINES[name].package.open_engine(world, ENGINES[name].variant, scratch)
+    engine: ResettableEngine = ENGINES[name].package.open_engine(world, ENGINES[name].variant, scratch)
     return engine

@@ -23,10 +23,13 @@ STIFFNESS_SHARE = 0.05
 DAMPING_SHARE = 0.8
 
 
-def build_world(scenario: Scenario) -> World:
-    """Raises InputError if the scenario's `model` or `motors` cannot be used."""
+def build_world(scenario: Scenario, nominal: Robot | None = None) -> World:
+    """Raises InputError if the scenario's `model` or `motors` cannot be used.
+
+    Most of the time goes into `nominal_robot`, so one who builds many worlds keeps its result and passes it.
+    """
     conditions = scenario.conditions
-    robot = _conditioned(_nominal(scenario), conditions)
+    robot = _conditioned(nominal or nominal_robot(scenario), conditions)
     return World(
         robot=_lying(robot) if scenario.start == "lying" else robot,
         step=scenario.physics_step,
@@ -36,7 +39,8 @@ def build_world(scenario: Scenario) -> World:
     )
 
 
-def _nominal(scenario: Scenario) -> Robot:
+def nominal_robot(scenario: Scenario) -> Robot:
+    """Before the conditions and the start."""
     robot = load_robot(scenario.robot, Path(scenario.model) if scenario.model else None)
     if scenario.mode_machine is not None:
         if robot.family != "hg":

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -81,6 +83,16 @@ def test_a_dead_or_hung_server_is_an_error_with_its_log(world, tmp_path, monkeyp
         server_in(tmp_path).send_signal(sent)
         with pytest.raises(RunError, match=f"(?s){cause}.*log ends:.*\nits last words$"):
             engine.advance(250, motor_command(world), Loads())
+
+
+def test_the_server_has_a_network_of_its_own(world, tmp_path):
+    probe = "from gz_unitree.system.namespace import enter_private_network as enter; assert enter()"
+    if subprocess.run([sys.executable, "-c", probe], capture_output=True, check=False).returncode:
+        pytest.skip("this system allows no network namespace")
+    with closing(open_engine("gazebo-dart", world, tmp_path)):
+        assert (
+            Path(f"/proc/{server_in(tmp_path).pid}/ns/net").readlink() != Path("/proc/self/ns/net").readlink()
+        )
 
 
 def test_a_plugin_that_does_not_load_is_an_error(world, tmp_path, monkeypatch):

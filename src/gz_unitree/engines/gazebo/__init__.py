@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gz_unitree.engines.base import Engine
+from gz_unitree.engines.base import ResettableEngine
 from gz_unitree.engines.gazebo.engine import GazeboEngine
 from gz_unitree.engines.gazebo.installation import BRIDGE, find_plugin, gazebo_version
 from gz_unitree.model.world import World
@@ -14,5 +14,5 @@ def ready_version() -> str:
     return version
 
 
-def open_engine(world: World, variant: str, scratch: Path) -> Engine:
+def open_engine(world: World, variant: str, scratch: Path) -> ResettableEngine:
     return GazeboEngine(world, variant, scratch)

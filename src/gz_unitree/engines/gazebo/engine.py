@@ -1,24 +1,28 @@
 """A Gazebo server that steps when it is told to. plugins/bridge/harness/ is the other end."""
 
 import struct
+import sys
 from dataclasses import dataclass
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from gz_unitree.core.errors import RunError
+from gz_unitree.engines.gazebo.documents import Documents
 from gz_unitree.engines.gazebo.installation import BRIDGE, PLUGIN_PATH, find_gz, find_plugin
 from gz_unitree.engines.gazebo.processes import GazeboProcesses
 from gz_unitree.engines.gazebo.sdf import add, document, world_element
-from gz_unitree.model.samples import Columns, Floats, Loads
+from gz_unitree.model.samples import COMMAND_FIELDS, Columns, Floats, Loads
 from gz_unitree.model.world import World
 
 START_SECONDS = 90.0  # generous, for many runs at once on a small machine
 BATCH_SECONDS = 20.0
 
-_PROTOCOL = 1
+_PROTOCOL = 2
 _REQUEST = struct.Struct("5d")
 _REPLY_HEADER = 3
+_OFFLINE = (sys.executable, "-I", "-S", str(Path(__file__).with_name("offline.py")))
 
 
 @dataclass(frozen=True)
@@ -33,25 +37,38 @@ class Timing:
 class GazeboEngine:
     def __init__(self, world: World, physics: str, scratch: Path) -> None:
         """`physics` is `sdf.DART` or `sdf.BULLET`. Returns once the plugin has seen the robot."""
-        self._step, self._width = world.step, Columns(world.robot).width
-        self._steps, self._header = 0, np.zeros(_REPLY_HEADER)
-        gz, plugin = find_gz(), find_plugin(BRIDGE)
+        self._physics, self._documents = physics, Documents()
+        self._width = Columns(world.robot).width
+        gz, self._plugin = find_gz(), find_plugin(BRIDGE)
         self._gazebo = gazebo = GazeboProcesses(scratch)
         try:
-            gazebo.offer_plugin("GZ_SIM_SYSTEM_PLUGIN_PATH", plugin)
-            gazebo.write("world.sdf", _harness_world(world, physics, gazebo.plugin_descriptor))
-            gazebo.start(
-                "Gazebo", [gz, "sim", "-s", "-v", "2", "world.sdf"], pass_fds=[gazebo.plugin_descriptor]
-            )
-            protocol, width, most_steps = gazebo.receive(3, START_SECONDS, "the bridge plugin to come up")
-            if (protocol, width) != (_PROTOCOL, self._width):
-                raise RunError(
-                    f"{plugin} is of another release of gz-unitree. Build it again, or unset {PLUGIN_PATH}"
-                )
+            gazebo.offer_plugin("GZ_SIM_SYSTEM_PLUGIN_PATH", self._plugin)
+            gazebo.write("world.sdf", document(_harness_world(world, physics, gazebo.plugin_descriptor)))
+            command = [*_OFFLINE, gz, "sim", "-s", "-v", "2", "world.sdf"]
+            gazebo.start("Gazebo", command, pass_fds=[gazebo.plugin_descriptor])
+            self._begin(world, "the bridge plugin to come up")
         except BaseException:
             gazebo.close()
             raise
-        self._most_steps = int(most_steps)
+
+    def reset(self, world: World) -> None:
+        gazebo = self._gazebo
+        number, file, text = self._documents.update(
+            _harness_world(world, self._physics, gazebo.plugin_descriptor)
+        )
+        gazebo.write(file, text)
+        unused = np.zeros((len(COMMAND_FIELDS), len(world.robot.joints)))
+        gazebo.send(_REQUEST.pack(0, number, 0, 0, 0) + unused.tobytes())
+        self._begin(world, "a reset")
+
+    def _begin(self, world: World, awaited: str) -> None:
+        protocol, width, most_steps = self._gazebo.receive(3, START_SECONDS, awaited)
+        if (protocol, width) != (_PROTOCOL, self._width):
+            raise RunError(
+                f"{self._plugin} is of another release of gz-unitree. Build it again, or unset {PLUGIN_PATH}"
+            )
+        self._step, self._most_steps = world.step, int(most_steps)
+        self._steps, self._header = 0, np.zeros(_REPLY_HEADER)
 
     @property
     def timing(self) -> Timing:
@@ -83,7 +100,7 @@ class GazeboEngine:
         self._gazebo.close()
 
 
-def _harness_world(world: World, physics: str, socket: int) -> str:
+def _harness_world(world: World, physics: str, socket: int) -> Element:
     robot, gantry = world.robot, world.gantry
     root = world_element(world, physics)
     plugin = add(root[-1], "plugin", filename="gz-unitree", name="gz_unitree::UnitreePlugin")
@@ -96,4 +113,4 @@ def _harness_world(world: World, physics: str, socket: int) -> str:
     add(plugin, "harness/torso", robot.torso)
     springs = (gantry.stiffness, gantry.damping, gantry.turn_stiffness, gantry.turn_damping)
     add(plugin, "harness/gantry", (*gantry.anchor, gantry.lift, *springs))
-    return document(root)
+    return root

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from pathlib import Path
 
-from gz_unitree.engines.base import Engine
+from gz_unitree.engines.base import ResettableEngine
 from gz_unitree.model.world import World
 
 
@@ -11,7 +11,7 @@ def ready_version() -> str:
     return version("mujoco")
 
 
-def open_engine(world: World, variant: str, scratch: Path) -> Engine:
+def open_engine(world: World, variant: str, scratch: Path) -> ResettableEngine:
     from gz_unitree.engines.mujoco.engine import MujocoEngine
 
     return MujocoEngine(world)

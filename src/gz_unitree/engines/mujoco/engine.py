@@ -24,13 +24,19 @@ class MujocoEngine:
     def __init__(self, world: World) -> None:
         # Without a handler MuJoCo prints its warnings and appends them to a file in the current folder.
         mujoco.set_mju_user_warning(_ignore)
-        # The gantry's six actuators cost 5% of a step even when idle, so a second model goes without.
-        self._held = _Simulation(world, with_gantry=True)
-        self._free = _Simulation(world, with_gantry=False)
-        self._current = self._held
+        self.reset(world)
+
+    def reset(self, world: World) -> None:
+        # The gantry's six actuators cost 5% of a step even when idle, so they are in a second model.
+        # That is compiled on first use, as a learner never hangs the robot up.
+        self._world = world
+        self._held: _Simulation | None = None
+        self._current = self._free = _Simulation(world, with_gantry=False)
 
     def advance(self, steps: int, command: Floats, loads: Loads) -> Floats:
-        simulation = self._held if loads.gantry else self._free
+        simulation = self._free
+        if loads.gantry:
+            simulation = self._held = self._held or _Simulation(self._world, with_gantry=True)
         if simulation is not self._current:
             simulation.continue_from(self._current)
             self._current = simulation
