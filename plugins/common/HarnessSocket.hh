@@ -19,8 +19,9 @@ class HarnessSocket {
              [&](const char* at, std::size_t size) { return send(descriptor_, at, size, MSG_NOSIGNAL); });
   }
 
-  void Receive(std::vector<double>& values) const {
-    Transfer(reinterpret_cast<char*>(values.data()), values.size() * sizeof(double),
+  template <typename Value>
+  void Receive(std::vector<Value>& values) const {
+    Transfer(reinterpret_cast<char*>(values.data()), values.size() * sizeof(Value),
              [&](char* at, std::size_t size) { return recv(descriptor_, at, size, MSG_WAITALL); });
   }
 

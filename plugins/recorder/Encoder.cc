@@ -33,8 +33,12 @@ void Configure(AVCodecContext& codec, int width, int height, Quality quality) {
   codec.thread_count = 2;
   codec.bit_rate = quality.bitrate;
   const bool x264 = std::string(codec.codec->name) == "libx264";
-  if (x264) av_opt_set(codec.priv_data, "preset", quality.draft ? "ultrafast" : "veryfast", 0);
-  if (x264 && !quality.bitrate) av_opt_set(codec.priv_data, "crf", quality.draft ? "14" : "20", 0);
+  if (quality.quick && codec.codec->id != AV_CODEC_ID_H264) {
+    throw std::runtime_error("Gazebo's FFmpeg cannot write H.264");
+  }
+  if (x264) av_opt_set(codec.priv_data, "preset", quality.quick ? "ultrafast" : "veryfast", 0);
+  if (x264 && quality.quick) av_opt_set(codec.priv_data, "x264opts", "cabac=1:deblock=0,0", 0);
+  if (x264 && !quality.bitrate) av_opt_set(codec.priv_data, "crf", quality.quick ? "23" : "20", 0);
   if (!x264 && !quality.bitrate) codec.bit_rate = kDefaultBitrate;
 }
 

@@ -17,7 +17,7 @@ constexpr int kFramesPerSecond = 25;
 
 struct Quality {
   int bitrate = 0;     ///< Bits a second; 0 keeps the quality constant instead.
-  bool draft = false;  ///< Quick and large, for a file that is going to be encoded again.
+  bool quick = false;  ///< H.264 with the settings of gz_unitree/video/encode.py, for a run's video.
 };
 
 /// Writes a video file with FFmpeg's libraries. Every method throws on failure. Gazebo's own encoder

@@ -49,7 +49,7 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     }
     if (const auto* replay = config ? config->FirstChildElement("replay") : nullptr) {
       replay_.emplace(*replay);
-      quality_.draft = true;
+      quality_.quick = true;
     }
     stats_ = node_->Advertise<gz::msgs::Time>("/gui/record_video/stats");
     gz::gui::App()->findChild<gz::gui::MainWindow*>()->installEventFilter(this);
@@ -74,7 +74,7 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     const gz::rendering::ScenePtr scene = gz::rendering::sceneFromFirstRenderEngine();
     if (!scene) return;
     if (replay_) {
-      replay_->Run(*scene, [this](gz::rendering::Camera& camera, auto time) { Film(camera, time); });
+      replay_->Run(*scene, [this](auto& camera, auto time, const auto& labels) { Film(camera, time, labels); });
       return;
     }
     if (!worldArrived_) return;  // the window draws before that: an empty scene, at time zero
@@ -89,7 +89,8 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     }
   }
 
-  void Film(gz::rendering::Camera& camera, std::chrono::nanoseconds time) {
+  void Film(gz::rendering::Camera& camera, std::chrono::nanoseconds time,
+            const std::vector<Label>& labels = {}) {
     std::unique_lock lock(mutex_);
     const bool first = width_ == 0;
     width_ = camera.ImageWidth();
@@ -106,6 +107,7 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
       image_ = gz::rendering::Image(width_, height_, gz::rendering::PF_R8G8B8);
     }
     camera.Copy(image_);
+    for (const Label& label : labels) label.PasteOn(image_.Data<std::uint8_t>(), width_, height_);
     try {
       recording_->Add(image_.Data<std::uint8_t>(), width_, height_);
     } catch (const std::exception& error) {

@@ -11,14 +11,21 @@ namespace {
 
 /// Without a GPU, lighting each pixel and looking its shadow up take most of a frame's time.
 /// This has an effect only on materials that have not been drawn yet.
-void LightByVertex(gz::rendering::Scene& scene) {
+void Simplify(gz::rendering::Material& material) {
+  material.SetReceiveShadows(false);
+  material.SetShaderType(gz::rendering::ST_VERTEX);
+  // Ogre looks each pixel's alpha up in a blank texture, until the material has once been transparent.
+  material.SetTransparency(1e-6);
+  material.SetTransparency(0);
+}
+
+void SimplifyAll(gz::rendering::Scene& scene) {
   for (unsigned i = 0; i < scene.VisualCount(); ++i) {
     const gz::rendering::VisualPtr visual = scene.VisualByIndex(i);
     for (unsigned j = 0; j < visual->GeometryCount(); ++j) {
-      const gz::rendering::MaterialPtr material = visual->GeometryByIndex(j)->Material();
-      if (!material) continue;
-      material->SetReceiveShadows(false);
-      material->SetShaderType(gz::rendering::ST_VERTEX);
+      if (const gz::rendering::MaterialPtr material = visual->GeometryByIndex(j)->Material()) {
+        Simplify(*material);
+      }
     }
   }
 }
@@ -27,6 +34,7 @@ gz::rendering::MarkerPtr AddShadow(gz::rendering::Scene& scene, const gz::math::
   const gz::rendering::MaterialPtr material = scene.CreateMaterial();
   material->SetAmbient(shade);
   material->SetDiffuse(shade);
+  Simplify(*material);
   const gz::rendering::MarkerPtr marker = scene.CreateMarker();
   marker->SetType(gz::rendering::MT_TRIANGLE_LIST);
   marker->SetMaterial(material);
@@ -56,7 +64,7 @@ void Replay::Run(gz::rendering::Scene& scene, const Film& film) const {
   for (const std::string& name : visuals_) {
     if (!nodes.emplace_back(scene.VisualByName(name))) return;
   }
-  LightByVertex(scene);
+  SimplifyAll(scene);
   const gz::rendering::MarkerPtr shadow = AddShadow(scene, shade_);
   const gz::rendering::CameraPtr camera = scene.CreateCamera();
   scene.RootVisual()->AddChild(nodes[0] = camera);
@@ -68,9 +76,9 @@ void Replay::Run(gz::rendering::Scene& scene, const Film& film) const {
   camera->SetNearClipPlane(0.2);
   camera->SetFarClipPlane(100);
   camera->Update();
-  film(*camera, {});
+  film(*camera, {}, {});
 
-  const double protocol = 1, done = 1;
+  const double protocol = 2, done = 1;
   socket_.Send(&protocol, 1);
   for (std::vector<double> request(1 + 7 * nodes.size() + 3 * shadowPoints_);; socket_.Send(&done, 1)) {
     socket_.Receive(request);
@@ -80,9 +88,23 @@ void Replay::Run(gz::rendering::Scene& scene, const Film& film) const {
     }
     shadow->ClearPoints();
     for (unsigned i = 0; i < shadowPoints_; ++i, at += 3) shadow->AddPoint(at[0], at[1], at[2], shade_);
+    const std::vector<Label> labels = ReceiveLabels();
     camera->Update();
-    film(*camera, std::chrono::nanoseconds(std::llround(request[0])));
+    film(*camera, std::chrono::nanoseconds(std::llround(request[0])), labels);
   }
+}
+
+std::vector<Label> Replay::ReceiveLabels() const {
+  std::vector<double> count(1), box(4);
+  socket_.Receive(count);
+  std::vector<Label> labels;
+  while (labels.size() < count[0]) {
+    socket_.Receive(box);
+    Label& label = labels.emplace_back(Label{int(box[0]), int(box[1]), int(box[2]), int(box[3]), {}});
+    label.rgba.resize(4 * label.width * label.height);
+    socket_.Receive(label.rgba);
+  }
+  return labels;
 }
 
 }  // namespace gz_unitree

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "Label.hh"
 #include "common/HarnessSocket.hh"
 
 namespace gz_unitree {
@@ -18,11 +19,12 @@ namespace gz_unitree {
 ///
 ///   greeting  protocol
 ///   request   time in nanoseconds; x, y, z, qw, qx, qy, qz of the camera and of each visual;
-///             x, y, z of each corner of the shadow's triangles
+///             x, y, z of each corner of the shadow's triangles;
+///             the number of labels; x, y, width, height of each, and then its bytes
 ///   reply     1, once the frame is filmed
 class Replay {
  public:
-  using Film = std::function<void(gz::rendering::Camera&, std::chrono::nanoseconds)>;
+  using Film = std::function<void(gz::rendering::Camera&, std::chrono::nanoseconds, const std::vector<Label>&)>;
 
   explicit Replay(const tinyxml2::XMLElement& config);
 
@@ -31,6 +33,8 @@ class Replay {
   void Run(gz::rendering::Scene& scene, const Film& film) const;
 
  private:
+  std::vector<Label> ReceiveLabels() const;
+
   HarnessSocket socket_;
   unsigned width_, height_, shadowPoints_;
   double horizontalFov_;

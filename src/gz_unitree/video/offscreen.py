@@ -1,17 +1,19 @@
 """The video without a display. MUJOCO_GL must name egl or osmesa before this is imported."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import mujoco
+from PIL import Image
 
 from gz_unitree.model.kinematics import Pose
 from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import camera_path
 from gz_unitree.video.captions import captions
-from gz_unitree.video.film import film
+from gz_unitree.video.encode import encode
 from gz_unitree.video.frames import HEIGHT, WIDTH, frame_rows
 from gz_unitree.video.meshes import looks_of
+from gz_unitree.video.overlay import draw_caption
 from gz_unitree.video.renderer import Renderer
 
 
@@ -25,11 +27,14 @@ def record_offscreen(trajectory: Trajectory, path: Path, progress: Callable[[flo
     renderer = Renderer(world, looks)
     rows = frame_rows(trajectory)
     bases = map(Pose, trajectory.base_position[rows], trajectory.base_orientation[rows])
-    loads = (caption.loads for caption in captions(trajectory))
-    film(
-        trajectory,
-        map(renderer.draw, bases, trajectory.q[rows], camera_path(trajectory), loads),
-        path,
-        progress,
-    )
+    shots = zip(bases, trajectory.q[rows], camera_path(trajectory), captions(trajectory), strict=True)
+
+    def frames() -> Iterator[Image.Image]:
+        for done, (base, q, view, caption) in enumerate(shots, start=1):
+            frame = renderer.draw(base, q, view, caption.loads)
+            draw_caption(frame, caption)
+            yield frame
+            progress(done / len(rows))
+
+    encode(frames(), path)
     return looks.note

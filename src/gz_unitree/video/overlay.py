@@ -1,6 +1,7 @@
 """Draws a caption over a frame."""
 
 import math
+from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from PIL import Image, ImageDraw, ImageFont
@@ -20,7 +21,13 @@ _FINE = 3  # Pillow does not antialias shapes, so they are drawn this much large
 
 
 def draw_caption(frame: Image.Image, caption: Caption) -> None:
-    """Title and time at the top, events below them, the remote at the bottom. Changes `frame`."""
+    """Changes `frame`."""
+    for piece, x, y in caption_pieces(caption, *frame.size):
+        _place(frame, piece, x, y)
+
+
+def caption_pieces(caption: Caption, width: int, height: int) -> Iterator[tuple[Image.Image, int, int]]:
+    """Each with its top left corner. Title and time are at the top, then events; the remote is below."""
     events = [(alert, _RED) for alert in caption.alerts]
     if caption.loads.gantry:
         events.append(("on the gantry", _DARK))
@@ -29,15 +36,15 @@ def draw_caption(frame: Image.Image, caption: Caption) -> None:
     if any(caption.loads.push):
         events.append((f"push {math.hypot(*caption.loads.push):.0f} N", _AMBER))
     for line, (text, color) in enumerate([(caption.title, _DARK), *events]):
-        _place(frame, _label(text, color), _MARGIN, _MARGIN + line * (_LINE + _GAP))
+        yield _label(text, color), _MARGIN, _MARGIN + line * (_LINE + _GAP)
 
     clock = _label(f"{caption.time:.2f} s", _DARK)
-    _place(frame, clock, frame.width - _MARGIN - clock.width, _MARGIN)
+    yield clock, width - _MARGIN - clock.width, _MARGIN
 
-    remote, x, bottom = caption.remote, _MARGIN, frame.height - _MARGIN
+    remote, x, bottom = caption.remote, _MARGIN, height - _MARGIN
     pressed = [_label(name, _BLUE) for bit, name in enumerate(BUTTONS) if remote.keys >> bit & 1]
     for piece in (_dial("L", remote.lx, remote.ly), _dial("R", remote.rx, remote.ry), *pressed):
-        _place(frame, piece, x, bottom - (_DIAL + piece.height) // 2)
+        yield piece, x, bottom - (_DIAL + piece.height) // 2
         x += piece.width + _GAP
 
 

@@ -1,14 +1,13 @@
 """Replays a trajectory in Gazebo's GUI under Xvfb, and has the recorder plugin film it."""
 
 import math
-import subprocess
-from collections.abc import Callable, Iterator
+import shutil
+import struct
+from collections.abc import Callable
 from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
 
-import ffmpeg
 import numpy as np
-from PIL import Image
 
 from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.installation import RECORDER, find_gz, find_plugin
@@ -17,14 +16,14 @@ from gz_unitree.engines.gazebo.sdf import add
 from gz_unitree.model.world import World
 from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import FIELD_OF_VIEW
-from gz_unitree.video.encode import find_ffmpeg
-from gz_unitree.video.film import film
+from gz_unitree.video.captions import Caption, captions
 from gz_unitree.video.frames import FPS, HEIGHT, WIDTH, frame_rows
 from gz_unitree.video.gazebo.display import start_display
 from gz_unitree.video.gazebo.poses import frame_poses
 from gz_unitree.video.gazebo.scene import AMBIENT, moving_parts, write_scene
 from gz_unitree.video.gazebo.shadow import SHADE, Shadow
 from gz_unitree.video.meshes import looks_of
+from gz_unitree.video.overlay import caption_pieces
 from gz_unitree.video.stage import SKY
 
 # Each is shorter than the silence after which `make_video` gives up, so that Gazebo's log is reported.
@@ -34,7 +33,7 @@ FRAME_SECONDS = 30.0
 RENDER_ENGINES = ("ogre", "ogre2")  # the first is much the quicker without a GPU
 
 _RECORDING = "recording.mp4"
-_FILMING_SHARE = 0.8  # of the whole time; captions take the rest
+_PROTOCOL = 2
 
 
 def record_with_gui(
@@ -49,21 +48,28 @@ def record_with_gui(
     with _open_gui(scene, _replay_element(world, shadow), scratch, lambda: progress(0)) as gazebo:
         _call(gazebo, "start", "mp4")
         count = len(frame_rows(trajectory))
-        for frame, poses in enumerate(frame_poses(trajectory)):
+        for frame, (poses, caption) in enumerate(
+            zip(frame_poses(trajectory), captions(trajectory), strict=True)
+        ):
             numbers = [number for pose in poses for number in (*pose.position, *pose.orientation)]
             triangles = shadow.triangles(poses[-len(world.robot.links) :])
             gazebo.send(np.array([frame * 1e9 / FPS, *numbers]).tobytes() + triangles.tobytes())
+            gazebo.send(_labels(caption))
             if frame:  # one frame ahead, so that the GUI never waits for us
                 gazebo.receive(1, FRAME_SECONDS, "a frame")
-            progress(_FILMING_SHARE * frame / count)
+            progress(frame / count)
         gazebo.receive(1, FRAME_SECONDS, "a frame")
         _call(gazebo, "stop", _RECORDING)
-
-    def captioned(fraction: float) -> None:
-        progress(_FILMING_SHARE + (1 - _FILMING_SHARE) * fraction)
-
-    film(trajectory, _pictures(scratch / _RECORDING), video_path, captioned)
+    shutil.move(scratch / _RECORDING, video_path)
     return looks.note
+
+
+def _labels(caption: Caption) -> bytes:
+    pieces = [
+        struct.pack("4d", x, y, *piece.size) + piece.tobytes()
+        for piece, x, y in caption_pieces(caption, WIDTH, HEIGHT)
+    ]
+    return b"".join([struct.pack("d", len(pieces)), *pieces])
 
 
 def _open_gui(
@@ -87,7 +93,8 @@ def _open_gui(
                 [gz, "sim", "-g", "-v", "2", "--gui-config", "gui.config"],
                 pass_fds=[gazebo.plugin_descriptor],
             )
-            gazebo.receive(1, START_SECONDS, f"the scene to appear with {render_engine}")
+            if gazebo.receive(1, START_SECONDS, f"the scene to appear with {render_engine}") != _PROTOCOL:
+                raise RunError(f"{find_plugin(RECORDER)} is of another release of gz-unitree. Build it again")
             still_working()
         except BaseException as error:
             gazebo.close()
@@ -140,15 +147,3 @@ def _call(gazebo: GazeboProcesses, action: str, data: str) -> None:
     answer = gazebo.run([find_gz(), "service", "-s", service, *types, *request], FRAME_SECONDS, service)
     if "data: true" not in answer:
         raise gazebo.fault(f"{service} failed")
-
-
-def _pictures(recording: Path) -> Iterator[Image.Image]:
-    raw = ffmpeg.input(f"file:{recording}", threads=1).output("pipe:", format="rawvideo", pix_fmt="rgb24")
-    command = raw.global_args("-loglevel", "quiet", "-nostdin").compile(find_ffmpeg())
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as decoder:
-        assert decoder.stdout
-        try:
-            while len(pixels := decoder.stdout.read(size := WIDTH * HEIGHT * 3)) == size:
-                yield Image.frombytes("RGB", (WIDTH, HEIGHT), pixels)
-        finally:
-            decoder.kill()
