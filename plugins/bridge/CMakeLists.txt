@@ -23,10 +23,10 @@ endif()
 find_path(GZ_UNITREE_ROBOTS h1_2.toml REQUIRED NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH
   PATHS "${PROJECT_SOURCE_DIR}/../../src/gz_unitree/model/robots" "${PROJECT_SOURCE_DIR}/../../model/robots"
   DOC "The folder of the robots' data files")
-file(GLOB robots CONFIGURE_DEPENDS "${GZ_UNITREE_ROBOTS}/*.toml")
+file(GLOB_RECURSE robots CONFIGURE_DEPENDS "${GZ_UNITREE_ROBOTS}/*.toml")
 add_custom_command(OUTPUT known_robots.inc
   COMMAND Python3::Interpreter "${PROJECT_SOURCE_DIR}/known_robots.py" "${GZ_UNITREE_ROBOTS}" known_robots.inc
-  DEPENDS known_robots.py ${robots} VERBATIM)
+  DEPENDS known_robots.py "${GZ_UNITREE_ROBOTS}/tables.py" ${robots} VERBATIM)
 
 set(with_gazebo gazebo/Physics.cc gazebo/Settings.cc gazebo/Skeleton.cc gazebo/Stage.cc gazebo/UnitreePlugin.cc)
 set(without_gazebo core/Mechanism.cc core/Robot.cc core/Rotors.cc harness/HarnessDriver.cc)
@@ -34,7 +34,8 @@ set(with_dds dds/DdsDriver.cc dds/Messages.cc dds/Participant.cc)
 set_source_files_properties(${with_gazebo} PROPERTIES UNITY_GROUP with_gazebo)
 set_source_files_properties(${without_gazebo} ${with_dds} PROPERTIES UNITY_GROUP without_gazebo)
 
-gz_unitree_add_plugin(gz-unitree ${with_gazebo} ${without_gazebo} known_robots.inc)
+# The table is in no group, so that a change to a robot's data compiles nothing else again.
+gz_unitree_add_plugin(gz-unitree ${with_gazebo} ${without_gazebo} gazebo/KnownRobots.cc known_robots.inc)
 target_include_directories(gz-unitree PRIVATE "${PROJECT_BINARY_DIR}")
 target_link_libraries(gz-unitree PRIVATE ${GZ_SIM}::core Eigen3::Eigen Threads::Threads)
 

@@ -15,7 +15,7 @@ TOUCH = ["--", "touch", "started"]
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["--robot", "h2", *TOUCH], "unknown robot 'h2'"),
+        (["--robot", "h3", *TOUCH], "unknown robot 'h3'"),
         (["--engine", "gazebo", *TOUCH], "Valid choices: mujoco, gazebo-dart, gazebo-bullet"),
         (["--duration", "-1", *TOUCH], "duration: should be greater than"),
         (["--set", "frction=1", *TOUCH], "Did you mean 'friction'?"),

@@ -20,12 +20,14 @@ from evaluate.simulated import (
 )
 from support.places import needs_policies
 
+from gz_unitree.core.rotations import about_axis
 from gz_unitree.demo.gait import STEP_TIME
 from gz_unitree.engines.mujoco.spec import world_spec
 from gz_unitree.evaluate import frames as kinematics
 from gz_unitree.evaluate.ground import Ground
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.evaluate.signals import signals_of
+from gz_unitree.model.description import Shape
 from gz_unitree.results.trajectory import ARRAYS
 from gz_unitree.scenario.world import build_world
 
@@ -95,6 +97,27 @@ def test_terrain_heights_and_distances():
     assert slope.normals(points)[1] == pytest.approx([-0.5, 0, np.cos(np.pi / 6)], abs=1e-4)
     steps = Ground(build_world(scenario_of(conditions={"terrain": "steps:0.2"})))
     assert steps.distance(np.array([[0.98, 0, 0.1], [1.3, 0, 0.19]])) == pytest.approx([0.02, -0.01])
+
+
+def test_a_robot_under_a_beam_has_not_fallen_and_a_round_solid_is_ground():
+    world = stand().episode.world
+    beam = Shape(
+        kind="capsule", size=(0.1, 4), position=(0, 0, 1), orientation=about_axis((1, 0, 0), np.pi / 2)
+    )
+    drum = Shape(kind="cylinder", size=(0.5, 0.4), position=(3, 0, 0))
+    world = world.model_copy(update={"terrain": (beam, drum)})
+    assert judge(with_episode(stand(), world=world)).passed
+    assert Ground(world).height(np.array([[3.3, 0.3, 1], [3.4, 0.4, 1]])) == pytest.approx([0.2, 0])
+
+
+def test_a_rolling_wheel_neither_slips_nor_leaves_the_ground():
+    def rolling(robot, sample, remote):
+        command = holding()(robot, sample, remote)
+        command[:, 12:] = np.array([[0, 8, 0, 0, 1]]).T
+        return command
+
+    metrics = judge(simulate(scenario_of(robot="go2w", duration=3.0), rolling)).metrics
+    assert (metrics.distance > 1.5, metrics.foot_slip < 0.02, metrics.step_rate) == (True, True, 0)
 
 
 def test_a_statue_that_glides_as_told_tracks_and_slips():

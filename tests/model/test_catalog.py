@@ -19,7 +19,9 @@ def both(parts, sides=("left", "right")):
 ARM = "shoulder_pitch shoulder_roll shoulder_yaw elbow"
 ARMS = both(f"{ARM} wrist_roll wrist_pitch wrist_yaw")
 G1_LEGS = both("hip_pitch hip_roll hip_yaw knee ankle_pitch ankle_roll")
+SHORT_ARMS = [None if joint.endswith(("wrist_pitch", "wrist_yaw")) else joint for joint in ARMS]
 RIGHT_FIRST = ("right", "left")
+QUADRUPED = ("FR", "FL", "RR", "RL")
 # The order of the motors in Unitree's SDK examples.
 SLOTS = {
     "h1_2": [*both("hip_yaw hip_pitch hip_roll knee ankle_pitch ankle_roll"), "torso", *ARMS],
@@ -33,7 +35,15 @@ SLOTS = {
         *both("ankle"),
         *both(ARM, RIGHT_FIRST),
     ],
-    "go2": both("hip thigh calf", ("FR", "FL", "RR", "RL")),
+    "go2": both("hip thigh calf", QUADRUPED),
+    "go2w": [*both("hip thigh calf", QUADRUPED), *both("foot", QUADRUPED)],
+    "b2": both("hip thigh calf", QUADRUPED),
+    "g1_23dof": [*G1_LEGS, "waist_yaw", None, None, *SHORT_ARMS[:-2]],
+    "r1": [*G1_LEGS, "waist_roll", "waist_yaw", None, *SHORT_ARMS, "head_pitch", "head_yaw"],
+    "h2": [
+        *both("hip_pitch hip_roll hip_yaw knee ankle_roll ankle_pitch"),
+        *("waist_yaw", "waist_roll", "waist_pitch", *ARMS, "head_pitch", "head_yaw"),
+    ],
 }
 
 
@@ -56,11 +66,13 @@ def test_motors_are_in_the_slots_of_the_sdk(name):
 @pytest.mark.parametrize(
     ("name", "family", "mode_machine", "mass"),
     [
-        ("h1_2", "hg", 0, 66.984),
+        ("h1_2", "hg", 6, 66.984),
         ("g1", "hg", 5, 33.341),
         ("g1_lock_waist", "hg", 6, 33.341),
         ("h1", "go", 0, 59.338),
         ("go2", "go", 0, 16.087),
+        ("g1_23dof", "hg", 4, 32.107),
+        ("go2w", "go", 0, 19.523),
     ],
 )
 def test_identity(name, family, mode_machine, mass):

@@ -4,47 +4,24 @@ import math
 import numpy as np
 import pytest
 import trimesh
-from model.urdf_text import mesh, part, urdf_text
+from model.urdf_text import assert_same, mesh, part, urdf_text
 
 from gz_unitree.core.errors import InputError
 from gz_unitree.core.rotations import from_rpy
 from gz_unitree.model.catalog import load_robot, robot_names
+from gz_unitree.model.imported.tree import MAX_BYTES
 from gz_unitree.model.kinematics import Pose
 from gz_unitree.model.merging import turned_inertia
-from gz_unitree.model.urdf.document import MAX_BYTES
 
 H1_2 = load_robot("h1_2")
 CLEAN = urdf_text(H1_2)
 FOOT = "left_ankle_roll_link"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="h1_2", at="robot.urdf"):
-        path = tmp_path / at
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_robot(name, path)
-
-    return read
-
-
 def box_file(path, extents=(1, 1, 1)):
     path.parent.mkdir(parents=True, exist_ok=True)
     trimesh.creation.box(extents).export(path)
     return str(path.resolve())
-
-
-def leaves(value):
-    if isinstance(value, dict | tuple):
-        return [
-            leaf for item in (value.values() if isinstance(value, dict) else value) for leaf in leaves(item)
-        ]
-    return [value]
-
-
-def assert_same(robot, expected):
-    assert leaves(robot.model_dump()) == pytest.approx(leaves(expected.model_dump()), abs=1e-9)
 
 
 @pytest.mark.parametrize("name", robot_names())
@@ -108,6 +85,9 @@ def test_fixed_links_and_fingers_are_merged(read):
     gain = 2 * wrist.mass * 0.1**2
     assert np.subtract(merged.inertia, wrist.inertia) == pytest.approx((0, gain, gain, 0, 0, 0))
     assert robot.imu.position == pytest.approx((0, 0, 0.1))
+    assert robot.notes == (
+        "The H1-2 has no motor for these joints of robot.urdf, which are held at zero: finger_joint.",
+    )
 
 
 def test_the_files_limits_and_dynamics_count(read):
@@ -147,7 +127,7 @@ def test_a_code_page_is_read_if_declared_and_never_guessed(read, tmp_path):
     text = urdf_text(inside={"pelvis": mesh("tête.stl")})
     declared = text.replace('"1.0"?', '"1.0" encoding="windows-1252"?').encode("cp1252")
     assert read(declared).link("pelvis").visuals[0].mesh == expected
-    with pytest.raises(InputError, match="save the URDF as UTF-8"):
+    with pytest.raises(InputError, match="save the file as UTF-8"):
         read(text.encode("cp1252"))
 
 
@@ -179,8 +159,8 @@ MISTAKES = {
     "left_knee_joint.*Revolute joints found: .*left_kne_joint": CLEAN.replace(
         "left_knee_joint", "left_kne_joint"
     ),
-    r"torso_joint \(it is fixed\)": CLEAN.replace(
-        '"torso_joint" type="revolute"', '"torso_joint" type="fixed"'
+    r"left_knee_joint \(it is fixed\)": CLEAN.replace(
+        '"left_knee_joint" type="revolute"', '"left_knee_joint" type="fixed"'
     ),
     'the joints of robot = "go2"': urdf_text(load_robot("go2")),
     "line 3: the mesh 'a.stl' is missing.*Also missing: 'b.stl'": urdf_text(
@@ -194,7 +174,7 @@ MISTAKES = {
     "limit of 100000": "<robot>" + "<a>" * 100_001,
     "not valid XML": CLEAN[:2000],
     "line 1: not valid XML": "",
-    "not a URDF.*<mujoco>": "<mujoco/>",
+    "not a URDF or MJCF.*<sdf>": "<sdf/>",
     "xacro template": urdf_text(after='<xacro:include filename="arm.xacro"/>'),
     "Expand it first": CLEAN.replace(MASS, '<mass value="${mass}"/>'),
     "line 4: <mass> has value='5,983'. Expected a number": CLEAN.replace(MASS, '<mass value="5,983"/>'),

@@ -1,5 +1,7 @@
 """A robot written out as a URDF, so that the reader's tests need none of Unitree's files."""
 
+import pytest
+
 from gz_unitree.core.rotations import to_rpy
 from gz_unitree.model.catalog import load_robot
 
@@ -45,3 +47,15 @@ def mesh(filename, *, role="visual", scale="1 1 1", extra=""):
 
 def numbers(values):
     return " ".join(map(repr, values))
+
+
+def leaves(value):
+    if isinstance(value, dict | tuple):
+        return [
+            leaf for item in (value.values() if isinstance(value, dict) else value) for leaf in leaves(item)
+        ]
+    return [value]
+
+
+def assert_same(robot, expected, within=1e-9):
+    assert leaves(robot.model_dump()) == pytest.approx(leaves(expected.model_dump()), abs=within)

@@ -7,7 +7,7 @@ from support import crc_vectors
 from unitree_sdk2py.idl import default
 from unitree_sdk2py.utils.crc import CRC
 
-from gz_unitree.model.catalog import load_robot, robot_names
+from gz_unitree.model.catalog import load_robot, robot_names, sheet_of
 from gz_unitree.model.samples import COMMAND_FIELDS, Columns, first_sample
 from gz_unitree.protocol.commands import LARGEST_VALUE, CommandDecoder, InvalidCommandError
 from gz_unitree.protocol.crc import crc
@@ -130,6 +130,25 @@ def test_ab_targets_are_never_read_as_pitch_and_roll():
     decoder.message.fields["mode_pr"], motors["q"] = 1, 2.0
     assert decoder.decode()[0].tolist() == [1 if slot in (4, 5, 10, 11) else 2 for slot in range(27)]
     assert "AB mode" in decoder.notes()[0]
+
+
+def test_joints_that_the_model_fixes_look_healthy_and_are_named_once_commanded():
+    robot = sheet_of("h1_2").holding("h1_2", ["torso_joint"])
+    assert StateEncoder(robot, 0.002).topics[0].message.fields["motor_state"]["mode"][12] == 1
+    decoder, motors = decoder_holding(robot, 1.0)
+    decoder.message.fields["mode_machine"] = robot.mode_machine
+    decoder.decode()
+    assert not decoder.notes()
+    motors["kp"][12] = 300
+    decoder.decode()
+    assert "The model fixes torso_joint" in decoder.notes()[0]
+
+
+def test_a_slot_with_a_speed_to_follow_counts_as_driven_and_one_that_is_only_damped_does_not():
+    decoder, motors = decoder_holding(ROBOTS["go2"], 1.0)
+    motors["kd"][12:], motors["dq"][12:15] = 5, (3, 16000, 0)
+    decoder.decode()
+    assert decoder.driven_slots == tuple(range(13))
 
 
 def test_another_mode_machine_is_named():

@@ -50,7 +50,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, saved):
     ("content", "words"),
     [
         ("duraton = 3", "unknown key 'duraton'. Did you mean 'duration'? Valid choices: "),
-        ("robot = 'h2'", "robot: unknown robot 'h2'"),
+        ("robot = 'h3'", "robot: unknown robot 'h3'"),
         ("events = [{at = 1, press = 'strat'}]",
          "events[1].press[1]: unknown button 'strat'. Did you mean 'start'?"),
         ("events = [{at = 1, push = [1, 0, 0]}]", "a push needs 'for'"),
@@ -143,7 +143,7 @@ def test_suggestions_for_robots_and_buttons_are_only_other_spellings():
             scenario_from(keys, source="test")
         return str(caught.value)
 
-    assert "Did you mean" not in complaint(robot="go2w")
+    assert "Did you mean" not in complaint(robot="b2w")
     assert "Did you mean 'h1_2'" in complaint(robot="H12")
     assert "Did you mean 'L2'" in complaint(events=[{"at": 0, "press": "LT"}])
     assert "Did you mean 'R1'" in complaint(events=[{"at": 0, "press": "RB"}])

@@ -5,6 +5,7 @@ import pytest
 
 from gz_unitree.engines.registry import open_engine
 from gz_unitree.evaluate.judge import judge
+from gz_unitree.evaluate.metrics.motors import commands_at
 from gz_unitree.results.trajectory import Episode
 from gz_unitree.scenario.reader import scenario_from
 from gz_unitree.scenario.world import build_world
@@ -18,6 +19,7 @@ TAU, KP, KD = 2, 3, 4
 
 def played(folder, commands, stride=10 * MS, **keys):
     """`commands` maps a time to a (row, value) for every joint."""
+    folder.mkdir(exist_ok=True)
     scenario = scenario_from({"duration": 0.5, **keys}, source="test")
     world, recording = build_world(scenario), Recording(folder)
     simulation = Simulation(
@@ -48,7 +50,6 @@ def test_of_two_commands_in_one_step_the_last_counts(tmp_path):
 
 def test_events_fall_on_their_steps_however_time_is_cut_up(tmp_path):
     events = [{"at": 0.05, "gantry": "release"}, {"at": 0.106, "push": [40, 0, 0], "for": 0.01}]
-    (tmp_path / "fine").mkdir()
     coarse = played(tmp_path, {0: (KP, 50)}, 250 * MS, events=events)
     assert np.flatnonzero(coarse.external_force[26:, 0]).tolist() == [28, 29, 30, 31, 32]
     assert coarse.fingerprint == played(tmp_path / "fine", {0: (KP, 50)}, 2 * MS, events=events).fingerprint
@@ -58,3 +59,22 @@ def test_events_fall_on_their_steps_however_time_is_cut_up(tmp_path):
 def test_gains_too_high_for_the_step_are_named(tmp_path, damping, chatters):
     warnings = judge(played(tmp_path, {0: (KD, damping)})).warnings
     assert any("flipping at every physics step" in text for text in warnings) == chatters
+
+
+def test_the_motors_delay_adds_to_the_latency(tmp_path):
+    (tmp_path / "motors.toml").write_text('robot = "h1_2"\ndelay = 0.004')
+    keys = {"motors": str(tmp_path / "motors.toml"), "conditions": {"latency": 0.01}}
+    trajectory = played(tmp_path, {100 * MS: (TAU, 2)}, **keys)
+    assert trajectory.tau[57:59, 0].tolist() == [0, 2]
+    assert commands_at(trajectory, np.array([56, 57]))[TAU, :, 0].tolist() == [0, 2]
+
+
+def test_a_torque_within_the_peak_is_beyond_the_limit_at_speed(tmp_path):
+    torque = np.eye(27)[17] * 17  # on a wrist, which has 19 N m
+    ideal, measured = (
+        judge(played(tmp_path / motors, {0: (TAU, torque)}, motors=motors, duration=0.1))
+        for motors in ("ideal", "measured")
+    )
+    assert ideal.metrics.joint_torque == pytest.approx(17 / 19)
+    assert measured.metrics.joint_torque > 2
+    assert any("rad/s lowered the limit" in text for text in measured.warnings)

@@ -8,15 +8,15 @@ namespace {
 double MotorLaw(const Motor& motor, double q, double dq) {
   const MotorCommand& command = motor.command;
   const double torque = command.tau + command.kp * (command.q - q) + command.kd * (command.dq - dq);
-  return std::clamp(torque, -motor.maxTorque, motor.maxTorque);
+  return motor.drive.Clipped(torque, dq);
 }
 
 /// A spring and a damper that slip at the friction torque. A joint is never lighter than its rotor, so
 /// gains in proportion to the armature are stable.
-double DryFriction(Motor& motor, double armature, double dq, double step) {
-  const double drag = 0.5 * armature / step * dq;
-  motor.grip = std::clamp(motor.grip - 0.25 * drag, -motor.friction, motor.friction);
-  return std::clamp(motor.grip - drag, -motor.friction, motor.friction);
+double DryFriction(Motor& motor, double dq, double step) {
+  const double drag = 0.5 * motor.drive.armature / step * dq, most = motor.drive.friction;
+  motor.grip = std::clamp(motor.grip - 0.25 * drag, -most, most);
+  return std::clamp(motor.grip - drag, -most, most);
 }
 
 }  // namespace
@@ -34,8 +34,7 @@ const Efforts& Robot::Actuate(double step) {
   for (Motor& motor : motors) {
     const double dq = state.dq[motor.body];
     motor.torque = MotorLaw(motor, state.q[motor.body], dq);
-    efforts_.joint[motor.body] = motor.torque - motor.damping * dq +
-                                 DryFriction(motor, mechanism_.Bodies()[motor.body].armature, dq, step);
+    efforts_.joint[motor.body] = motor.torque - motor.drive.damping * dq + DryFriction(motor, dq, step);
   }
   mechanism_.AddWrench(load.site, load.force, load.torque, efforts_);
   rotors_.Compensate(mechanism_, state, step, efforts_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Drive.hh"
 #include "core/Mechanism.hh"
 #include "core/Rotors.hh"
 
@@ -12,10 +13,7 @@ struct MotorCommand {
 struct Motor {
   int body = 0;
   int slot = 0;  ///< Index into motor_cmd and motor_state.
-  double maxTorque = 0;
-  /// Applied here and not by the engines, which disagree: DART leaves damping out of its contact solver,
-  /// and Bullet-Featherstone ignores joint friction.
-  double damping = 0, friction = 0;
+  Drive drive;
 
   MotorCommand command;
   double torque = 0;  ///< What the motor law gave in the last step.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "dds/MotionSwitcher.hh"
 
@@ -14,6 +15,7 @@ DdsDriver::DdsDriver(const DdsSettings& settings, const Site& imu, const Vector3
     : imu_(imu),
       gravity_(gravity),
       period_(std::llround(1e9 / settings.stateRate)),
+      delay_(std::llround(1e9 * settings.delay)),
       motors_(robot.motors),
       parallelSlots_(settings.parallelSlots),
       warn_(std::move(warn)),
@@ -42,7 +44,11 @@ void DdsDriver::Exchange(nanoseconds time, Robot& robot) {
   {
     const std::lock_guard lock(mutex_);
     if (due) Sense(time, robot, imu);
-    for (Motor& motor : robot.motors) motor.command = command_.slots[motor.slot];
+    if (std::exchange(unseen_, false)) delayed_.emplace_back(time + delay_, command_);
+  }
+  // Those from before a jump back in time have waited long enough.
+  for (; !delayed_.empty() && (delayed_[0].first <= time || time < lastTime_); delayed_.pop_front()) {
+    for (Motor& motor : robot.motors) motor.command = delayed_[0].second.slots[motor.slot];
   }
   if (due) {
     due_ += period_ * ((time - due_) / period_ + 1);
@@ -76,6 +82,7 @@ void DdsDriver::Sense(nanoseconds time, const Robot& robot, const Motion& imu) {
 
 void DdsDriver::Reset() {
   lastTime_ = nanoseconds(-1);
+  delayed_.clear();
   const std::lock_guard lock(mutex_);
   command_ = {};
 }
@@ -114,6 +121,7 @@ void DdsDriver::OnCommand(Command command) {
     for (const int slot : parallelSlots_) command.slots[slot] = command_.slots[slot];
   }
   command_ = command;
+  unseen_ = true;
 }
 
 void DdsDriver::WarnOnce(const char* warning) {

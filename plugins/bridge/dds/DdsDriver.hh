@@ -1,6 +1,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 #include <set>
 #include <thread>
@@ -32,7 +33,7 @@ class DdsDriver : public Driver {
 
   const Site imu_;
   const Vector3 gravity_;
-  const std::chrono::nanoseconds period_;
+  const std::chrono::nanoseconds period_, delay_;
   const std::vector<Motor> motors_;
   const std::vector<int> parallelSlots_;
   const std::function<void(const std::string&)> warn_;
@@ -41,13 +42,14 @@ class DdsDriver : public Driver {
   std::chrono::nanoseconds due_{0}, lastTime_{-1};
   Vector3 lastImuVelocity_;
   std::vector<double> lastSpeeds_;
+  std::deque<std::pair<std::chrono::nanoseconds, Command>> delayed_;  // with when each takes effect
 
   std::mutex mutex_;
   std::condition_variable wake_;
   Command command_;
   Reading reading_{};
   std::set<const char*> warned_;
-  bool unsent_ = false, closing_ = false;
+  bool unseen_ = false, unsent_ = false, closing_ = false;
 
   // Last, so that what their threads use outlives them.
   Participant participant_;

@@ -12,6 +12,7 @@ struct DdsSettings {
   int domain;
   std::string interface;
   double stateRate;  ///< Per simulated second.
+  double delay;      ///< Simulated seconds from a command's arrival to its effect.
   std::string remoteTopic;
 };
 

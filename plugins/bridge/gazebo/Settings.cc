@@ -1,6 +1,7 @@
 #include "gazebo/Settings.hh"
 
 #include <algorithm>
+#include <tuple>
 
 #include "gazebo/KnownRobots.hh"
 
@@ -20,19 +21,19 @@ const std::string& SpellingOf(const KnownMotor& motor, const std::vector<Hinge>&
   return other ? motor.otherSpelling : motor.joint;
 }
 
-/// The robot that is named, else the one whose joints the model matches best.
-const KnownRobot& ChooseRobot(const Parameters& plugin, const std::vector<Hinge>& hinges) {
+/// The robot that is named, else the one whose joints the model matches best. A B2 has a Go2's, but not its mass.
+const KnownRobot& ChooseRobot(const Parameters& plugin, const std::vector<Hinge>& hinges, double mass) {
   const KnownRobot* best = nullptr;
-  std::pair<int, bool> bestScore;
+  std::tuple<std::size_t, bool, double> bestScore;
   std::vector<std::string> names;
   for (const KnownRobot& robot : KnownRobots()) {
     if (robot.name == plugin.Text("robot", "")) return robot;
     names.push_back(robot.name);
-    int found = 0;
+    std::size_t found = 0;
     for (const KnownMotor& motor : robot.motors)
       found += FindHinge(hinges, SpellingOf(motor, hinges)) != nullptr;
-    const int missing = static_cast<int>(robot.motors.size()) - found;
-    const std::pair score(found > 0 ? 2 * found - missing : -1000, robot.name == "h1_2");
+    const std::tuple score(found, found ? found == robot.motors.size() : robot.name == "h1_2",
+                           -std::abs(mass - robot.mass));
     if (!best || score > bestScore) std::tie(best, bestScore) = std::pair(&robot, score);
   }
   if (plugin.Has("robot") || !best) {
@@ -42,28 +43,65 @@ const KnownRobot& ChooseRobot(const Parameters& plugin, const std::vector<Hinge>
   return *best;
 }
 
-MotorSettings DefaultMotor(const KnownRobot& robot, int slot, const std::string& joint,
-                           const std::vector<Hinge>& hinges) {
-  MotorSettings motor{joint, slot, kHuge, robot.motors.front().armature, 0, 0, 0};
-  for (const KnownMotor& known : robot.motors) {
-    if (known.slot == slot) motor = {joint, slot, known.maxTorque, known.armature, 0, 0, known.start};
+/// None for ideal motors.
+const KnownRevision* ChooseRevision(const Parameters& plugin, const KnownRobot& robot, int modeMachine) {
+  const std::string motors = plugin.Text("motors", "ideal");
+  if (motors == "ideal") return nullptr;
+  if (motors != "measured")
+    throw std::runtime_error("unknown motors '" + motors + "'. Valid choices: ideal, measured");
+  if (robot.revisions.empty())
+    throw std::runtime_error("no figures are published for the motors of robot " + robot.name);
+  std::vector<std::string> published;
+  for (const KnownRevision& revision : robot.revisions) {
+    for (const int value : revision.modeMachines) {
+      if (value == modeMachine) return &revision;
+      published.push_back(std::to_string(value));
+    }
+  }
+  throw std::runtime_error("the motors of robot " + robot.name + " are published only for mode_machine " +
+                           Listed(published));
+}
+
+MotorSettings DefaultMotor(const KnownRobot& robot, const KnownRevision* measured, int slot,
+                           const std::string& joint, const std::vector<Hinge>& hinges) {
+  MotorSettings motor{joint, slot, {kHuge, robot.motors.front().armature}, 0};
+  for (std::size_t i = 0; i < robot.motors.size(); ++i) {
+    const KnownMotor& known = robot.motors[i];
+    if (known.slot != slot) continue;
+    if (measured) return {joint, slot, measured->drives[i], known.start};
+    motor = {joint, slot, {known.maxTorque, known.armature}, known.start};
   }
   const Hinge* hinge = FindHinge(hinges, joint);
-  if (hinge && hinge->effortLimit > 0 && hinge->effortLimit < kHuge) motor.maxTorque = hinge->effortLimit;
+  if (hinge && hinge->effortLimit > 0 && hinge->effortLimit < kHuge) motor.drive.maxTorque = hinge->effortLimit;
   return motor;
 }
 
+void ReadDrive(const Parameters& joint, Drive& drive) {
+  drive.maxTorque = joint.Number("max_torque", drive.maxTorque, 0.0, kHuge);
+  drive.armature = joint.Number("armature", drive.armature, 0.0, kHuge);
+  drive.damping = joint.Number("damping", drive.damping, 0.0, kHuge);
+  drive.friction = joint.Number("friction", drive.friction, 0.0, kHuge);
+  drive.brakeTorque =
+      joint.Number("brake_torque", drive.noLoadSpeed > 0 ? drive.brakeTorque : drive.maxTorque, 0.0, kHuge);
+  drive.cornerSpeed = joint.Number("corner_speed", drive.cornerSpeed, 0.0, kHuge);
+  drive.noLoadSpeed = joint.Number("no_load_speed", drive.noLoadSpeed, 0.0, kHuge);
+  const bool curved = joint.Has("brake_torque") || joint.Has("corner_speed") || drive.noLoadSpeed > 0;
+  if (curved && drive.noLoadSpeed <= drive.cornerSpeed)
+    throw std::runtime_error("joint " + joint.Text() + " needs a no_load_speed above its corner_speed");
+}
+
 std::vector<MotorSettings> ReadMotors(const Parameters& plugin, const KnownRobot& robot,
-                                      const std::vector<Hinge>& hinges) {
+                                      const KnownRevision* measured, const std::vector<Hinge>& hinges) {
   std::vector<MotorSettings> motors;
   if (!plugin.Has("joint")) {
     for (const KnownMotor& known : robot.motors) {
-      motors.push_back(DefaultMotor(robot, known.slot, SpellingOf(known, hinges), hinges));
+      motors.push_back(DefaultMotor(robot, measured, known.slot, SpellingOf(known, hinges), hinges));
     }
   }
   const int lastSlot = SlotCount(robot.family) - 1;
   for (const Parameters& joint : plugin.Each("joint")) {
-    joint.AllowOnly({"slot", "max_torque", "armature", "damping", "friction", "start"});
+    joint.AllowOnly({"slot", "max_torque", "armature", "damping", "friction", "brake_torque", "corner_speed",
+                     "no_load_speed", "start"});
     const int slot = joint.Number("slot", motors.empty() ? 0 : motors.back().slot + 1, 0, lastSlot);
     if (slot > lastSlot) throw std::runtime_error("no motor slot is left for joint " + joint.Text());
     for (const MotorSettings& other : motors) {
@@ -72,11 +110,8 @@ std::vector<MotorSettings> ReadMotors(const Parameters& plugin, const KnownRobot
                                  " share a name or a slot");
       }
     }
-    MotorSettings& motor = motors.emplace_back(DefaultMotor(robot, slot, joint.Text(), hinges));
-    motor.maxTorque = joint.Number("max_torque", motor.maxTorque, 0.0, kHuge);
-    motor.armature = joint.Number("armature", motor.armature, 0.0, kHuge);
-    motor.damping = joint.Number("damping", 0.0, 0.0, kHuge);
-    motor.friction = joint.Number("friction", 0.0, 0.0, kHuge);
+    MotorSettings& motor = motors.emplace_back(DefaultMotor(robot, measured, slot, joint.Text(), hinges));
+    ReadDrive(joint, motor.drive);
     motor.start = joint.Number("start", motor.start, -kHuge, kHuge);
   }
   std::sort(motors.begin(), motors.end(), [](auto& a, auto& b) { return a.slot < b.slot; });
@@ -98,13 +133,18 @@ void RequireJoints(const std::vector<MotorSettings>& motors, const std::vector<H
 
 }  // namespace
 
-Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges, const std::string& model) {
+Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges, double mass,
+                      const std::string& model) {
   plugin.AllowOnly({"robot", "domain", "interface", "state_rate", "joint", "imu_link", "imu_position", "foot",
-                    "remote_topic"},
+                    "remote_topic", "motors", "mode_machine", "delay"},
                    {"name", "filename", "harness", "gz:system_priority"});
-  const KnownRobot& robot = ChooseRobot(plugin, hinges);
+  const KnownRobot& robot = ChooseRobot(plugin, hinges, mass);
+  if (plugin.Has("mode_machine") && robot.family != "hg")
+    throw std::runtime_error("the messages of robot " + robot.name + " have no mode_machine");
   Settings settings;
-  settings.motors = ReadMotors(plugin, robot, hinges);
+  settings.dds.modeMachine = plugin.Number("mode_machine", robot.modeMachine, 0, 255);
+  const KnownRevision* measured = ChooseRevision(plugin, robot, settings.dds.modeMachine);
+  settings.motors = ReadMotors(plugin, robot, measured, hinges);
   RequireJoints(settings.motors, hinges, robot.name);
 
   if (!plugin.Has("foot") && !plugin.Has("harness")) settings.sensingFeet = robot.sensingFeet;
@@ -116,7 +156,7 @@ Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges
 
   settings.dds.robot = robot.name;
   settings.dds.family = robot.family;
-  settings.dds.modeMachine = robot.modeMachine;
+  settings.dds.delay = plugin.Number("delay", measured ? robot.delay : 0.0, 0.0, 10.0);
   settings.dds.parallelSlots = robot.parallelSlots;
   settings.dds.domain = plugin.Number("domain", 1, 0, 232);
   settings.dds.interface = plugin.Text("interface", "lo");

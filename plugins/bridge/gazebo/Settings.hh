@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Drive.hh"
 #include "core/Mechanism.hh"
 #include "dds/DdsSettings.hh"
 #include "gazebo/Parameters.hh"
@@ -9,7 +10,8 @@ namespace gz_unitree {
 struct MotorSettings {
   std::string joint;
   int slot;
-  double maxTorque, armature, damping, friction, start;
+  Drive drive;
+  double start;
 };
 
 /// What the <plugin> element asks for, completed from the known robot. docs/gazebo.md lists the parameters.
@@ -27,6 +29,7 @@ struct Hinge {
 };
 
 /// Throws if a parameter is wrong, or names a joint that is not among the model's `hinges`.
-Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges, const std::string& model);
+Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges, double mass,
+                      const std::string& model);
 
 }  // namespace gz_unitree

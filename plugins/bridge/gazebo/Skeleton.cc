@@ -51,6 +51,12 @@ std::vector<Hinge> Skeleton::Hinges() const {
   return hinges;
 }
 
+double Skeleton::Mass() const {
+  double mass = 0;
+  for (const auto& link : links_) mass += link.second.inertial.MassMatrix().Mass();
+  return mass;
+}
+
 void Skeleton::Articulate(const std::vector<MotorSettings>& motors, const std::string& imuLink) {
   std::map<std::string, double> armatures;  // of every hinge that gets a body
   const auto climb = [&](std::string link) {
@@ -64,7 +70,7 @@ void Skeleton::Articulate(const std::vector<MotorSettings>& motors, const std::s
     baseLink = link;
   };
   for (const MotorSettings& motor : motors) {
-    armatures[motor.joint] = motor.armature;
+    armatures[motor.joint] = motor.drive.armature;
     for (const Joint& joint : joints_) {
       if (joint.name == motor.joint) climb(joint.child);
     }

@@ -31,6 +31,7 @@ class Skeleton {
   Skeleton(gz::sim::Entity model, const gz::sim::EntityComponentManager& ecm);
 
   std::vector<Hinge> Hinges() const;
+  double Mass() const;
 
   /// Sort the links into bodies. Throws if the motors are not all in one tree.
   void Articulate(const std::vector<MotorSettings>& motors, const std::string& imuLink);

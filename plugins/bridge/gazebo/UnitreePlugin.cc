@@ -80,7 +80,7 @@ class UnitreePlugin : public gz::sim::System,
   void SetUp(const Parameters& parameters, const std::string& name, gz::sim::EntityComponentManager& ecm) {
     RequireNewModel(ecm);
     Skeleton skeleton(model_, ecm);
-    const Settings settings = ReadSettings(parameters, skeleton.Hinges(), name);
+    const Settings settings = ReadSettings(parameters, skeleton.Hinges(), skeleton.Mass(), name);
     const std::vector<Parameters> harness = parameters.Each("harness");
     const std::string sensedLink = harness.empty() ? settings.imuLink : harness[0].Text("torso", "");
     skeleton.Articulate(settings.motors, sensedLink);
@@ -88,12 +88,7 @@ class UnitreePlugin : public gz::sim::System,
 
     std::vector<Motor> motors;
     for (const MotorSettings& motor : settings.motors) {
-      motors.push_back({skeleton.BodyMovedBy(motor.joint),
-                        motor.slot,
-                        motor.maxTorque,
-                        motor.damping,
-                        motor.friction,
-                        {}});
+      motors.push_back({skeleton.BodyMovedBy(motor.joint), motor.slot, motor.drive, {}});
     }
     robot_.emplace(skeleton.bodies, motors, settings.sensingFeet.size());
     if (!IsStaged()) node_.emplace();

@@ -1,6 +1,7 @@
 """Rotations of single vectors, on plain floats: at this size they are several times faster than NumPy."""
 
 import math
+from collections.abc import Iterable
 from types import ModuleType
 
 from gz_unitree.core.records import Quaternion, Vector
@@ -38,6 +39,12 @@ def from_rpy(roll: float, pitch: float, yaw: float) -> Quaternion:
     """Z-Y-X Euler angles, as in URDF and in Unitree's IMU."""
     heading = multiply(about_axis((0, 0, 1), yaw), about_axis((0, 1, 0), pitch))
     return multiply(heading, about_axis((1, 0, 0), roll))
+
+
+def along(direction: Iterable[float]) -> Quaternion:
+    """A rotation that takes z to `direction`."""
+    x, y, z = direction
+    return from_rpy(0.0, math.atan2(math.hypot(x, y), z), math.atan2(y, x))
 
 
 def to_rpy(rotation: Quaternion) -> Vector:

@@ -11,7 +11,7 @@ from gz_unitree.evaluate.checks import fall_text
 from gz_unitree.evaluate.falls import fall_cause
 from gz_unitree.evaluate.measured_run import MeasuredRun
 from gz_unitree.evaluate.warnings import IGNORED_SPEED, asked_seconds
-from gz_unitree.model.catalog import load_robot, robot_names, robots_with_slots
+from gz_unitree.model.catalog import family_of_robots, robots_with_slots
 from gz_unitree.results.phases import DOING, PROMPT
 from gz_unitree.results.trajectory import Ending
 from gz_unitree.scenario.events import Event
@@ -92,7 +92,7 @@ def _other_family(run: MeasuredRun) -> Diagnosis | None:
     robot = run.episode.world.robot
     if not run.episode.conduct.other_family:
         return None
-    others = [other for other in map(load_robot, robot_names()) if other.family != robot.family]
+    others = family_of_robots("go" if robot.family == "hg" else "hg")
     return Diagnosis(
         "wrong_robot",
         f"the program uses the wrong message family for the {robot.title}, unitree_{others[0].family} and "
@@ -123,9 +123,11 @@ def _other_topic(run: MeasuredRun) -> Diagnosis | None:
 def other_robot(run: MeasuredRun) -> str | None:
     """In words, if the slots that were driven are another robot's."""
     robot, driven = run.episode.world.robot, set(run.episode.conduct.driven_slots)
-    own = {joint.slot for joint in robot.joints}
-    others = robots_with_slots(robot.family, driven)
-    if not others or driven in (own, set(range(max(own) + 1))):
+    own, movable = robot.slots, {joint.slot for joint in robot.joints}
+    if driven in (own, set(range(max(own) + 1))):
+        return None
+    wheels = {joint.slot for joint in robot.joints if joint.is_wheel}  # they may be braked, and no more
+    if movable <= driven | wheels <= own or not (others := robots_with_slots(robot.family, driven)):
         return None
     if driven - own:
         what = f"commands slots that the {robot.title} lacks ({some(map(str, sorted(driven - own)))})"
@@ -158,7 +160,8 @@ def _second_writer(run: MeasuredRun) -> Diagnosis | None:
 
 def _undriven(run: MeasuredRun) -> Diagnosis | None:
     robot, trajectory = run.episode.world.robot, run.trajectory
-    driven = np.count_nonzero(trajectory.command[:, 2:4], axis=(0, 1))
+    torque, stiffness, damping = np.count_nonzero(trajectory.command[:, 2:], axis=0) > 0
+    driven = torque | stiffness | (damping & [joint.is_wheel for joint in robot.joints])
     bearing = {link.joint for end in (*robot.feet, robot.torso) for link in robot.chain(end)}
     idle = [joint for joint, used in zip(robot.joints, driven, strict=True) if not used]
     if not driven.any() or not bearing.intersection(idle):

@@ -10,25 +10,31 @@ from gz_unitree.evaluate.frames import Frame, matrices
 from gz_unitree.evaluate.shapes import bounding_radius, probes, signed_distance
 from gz_unitree.model.description import Shape
 from gz_unitree.model.samples import Floats
+from gz_unitree.model.solids import extents, height_under
 from gz_unitree.model.world import World
 
 TOUCHING = 0.003  # m: engines keep resting bodies up to about a millimetre apart
 _SPACING_ON_TERRAIN = 0.05  # m: an edge can meet a sole between its corners
 _NARROWINGS = 12
-_BESIDE, _ABOVE = 0.1, 0.3  # m: a box that is further from a point is not measured
+_RIM_EDGES = 24
+_BESIDE, _ABOVE = 0.1, 0.3  # m: a solid that is further from a point is not measured
 
 
 class Ground:
     def __init__(self, world: World) -> None:
-        self._boxes = world.terrain
-        self._centers = np.array([box.position for box in self._boxes]).reshape(-1, 3)
-        self._extents = np.array(
-            [np.abs(matrices(box.orientation)) @ box.size / 2 for box in self._boxes]
-        ).reshape(-1, 3)
-        self._edges = np.array([edge for box in self._boxes for edge in _upper_edges(box)]).reshape(-1, 2, 3)
-        feet = world.robot.feet if self._boxes else ()
+        self._solids = world.terrain
+        self._centers = np.array([solid.position for solid in self._solids]).reshape(-1, 3)
+        self._extents = np.array([extents(solid) for solid in self._solids]).reshape(-1, 3)
+        self._edges = np.array([edge for solid in self._solids for edge in _upper_edges(solid)]).reshape(
+            -1, 2, 3
+        )
+        feet = world.robot.feet if self._solids else ()
         self.probes = {
-            link.name: probes(link.collisions, _SPACING_ON_TERRAIN if link.name in feet else math.inf)
+            link.name: probes(
+                link.collisions,
+                _SPACING_ON_TERRAIN if link.name in feet else math.inf,
+                rolls=bool(link.joint and link.joint.is_wheel),
+            )
             for link in world.robot.links
             if link.collisions
         }
@@ -40,7 +46,7 @@ class Ground:
 
     def is_at_terrain(self, link: str, frame: Frame) -> NDArray[np.bool_]:
         """Whether the link is above the terrain, or touches its side."""
-        if not self._boxes:
+        if not self._solids:
             return np.zeros(len(frame.position), bool)
         points, radii = frame.placed(self.probes[link].centers), self.probes[link].radii
         nearer = self.distance(points) < np.minimum(points[..., 2], radii + 2 * TOUCHING)
@@ -52,7 +58,7 @@ class Ground:
         An edge can meet a shape anywhere between its probes.
         """
         points, gaps = np.zeros_like(frame.position), np.full(len(frame.position), np.inf)
-        for shape in shapes if self._boxes else ():
+        for shape in shapes if self._solids else ():
             center, reach = frame.position + frame.turned(shape.position), bounding_radius(shape) + TOUCHING
             for start, end in self._edges[self._edges[..., 2].max(axis=1) > center[:, 2].min() - reach]:
                 length = float(np.linalg.norm(end - start))
@@ -76,8 +82,8 @@ class Ground:
 
     def distance(self, points: Floats) -> Floats:
         distance = points[..., 2].copy()
-        for box, near in self._near(points, above=_ABOVE):
-            distance[near] = np.minimum(distance[near], signed_distance(box, points[near]))
+        for solid, near in self._near(points, above=_ABOVE):
+            distance[near] = np.minimum(distance[near], signed_distance(solid, points[near]))
         return distance
 
     def normals(self, points: Floats) -> Floats:
@@ -87,20 +93,14 @@ class Ground:
         return np.asarray(slope / np.maximum(np.linalg.norm(slope, axis=-1, keepdims=True), 1e-12))
 
     def height(self, points: Floats) -> Floats:
-        """Of the highest surface straight below or above each point."""
+        """Of the ground that each point is above or inside. What hangs over it does not count."""
         height = np.zeros(points.shape[:-1])
-        for box, near in self._near(points, above=math.inf):
-            rotation = matrices(box.orientation)
-            foot = (points[near] * (1, 1, 0) - box.position) @ rotation
-            up = np.where(np.abs(rotation[2]) < 1e-12, 1e-12, rotation[2])
-            # Where a vertical line crosses each pair of the box's faces.
-            crossings = (np.array([-0.5, 0.5])[:, None, None] * box.size - foot) / up
-            enters, leaves = crossings.min(axis=0).max(axis=1), crossings.max(axis=0).min(axis=1)
-            height[near] = np.maximum(height[near], np.where(enters <= leaves, leaves, 0))
+        for solid, near in self._near(points, above=math.inf):
+            height[near] = np.maximum(height[near], height_under(solid, points[near]))
         return height
 
     def _near(self, points: Floats, above: float) -> Iterator[tuple[Shape, NDArray[np.bool_]]]:
-        if not self._boxes or not points.size:
+        if not self._solids or not points.size:
             return
         flat = points.reshape(-1, 3)
         margin = np.array([_BESIDE, _BESIDE, above])
@@ -110,10 +110,21 @@ class Ground:
             (x0, y0, _), (x1, y1, z1) = low[index], high[index]
             near = (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1) & (z <= z1)
             if near.any():
-                yield self._boxes[index], near
+                yield self._solids[index], near
 
 
-def _upper_edges(box: Shape) -> list[tuple[Floats, Floats]]:
-    signs = np.array([(1, 1, 1), (1, -1, 1), (-1, -1, 1), (-1, 1, 1)])
-    corners = (signs * box.size / 2) @ matrices(box.orientation).T + box.position
-    return [(corners[index - 1], corners[index]) for index in range(4)]
+def _upper_edges(solid: Shape) -> list[tuple[Floats, Floats]]:
+    """Those of a box's highest face. A standing cylinder has its rim, and other round solids none."""
+    turn, size = matrices(solid.orientation), np.array(solid.size)
+    if solid.kind == "box":
+        up = int(np.abs(turn[2]).argmax())
+        signs = np.array([(1, 1, 1), (1, -1, 1), (-1, -1, 1), (-1, 1, 1)]) * np.copysign(1, turn[2, up])
+        corners = np.roll(signs, up + 1, axis=1) * size / 2
+    elif solid.kind == "cylinder" and abs(turn[2, 2]) > math.sqrt(0.5):
+        angles = np.linspace(0, math.tau, _RIM_EDGES, endpoint=False)
+        top = np.full(_RIM_EDGES, math.copysign(size[1] / 2, turn[2, 2]))
+        corners = np.column_stack([size[0] * np.cos(angles), size[0] * np.sin(angles), top])
+    else:
+        return []
+    corners = corners @ turn.T + solid.position
+    return [(corners[index - 1], corners[index]) for index in range(len(corners))]

@@ -12,6 +12,7 @@ from gz_unitree.model.description import Shape
 from gz_unitree.model.samples import Floats
 
 _RIM_POINTS = 12
+_WHEEL_POINTS = 48  # between two, the rim of a Go2-W's wheel stands out by 0.2 mm
 _MOST_POINTS_ON_AN_EDGE = 9
 
 
@@ -28,17 +29,17 @@ class Probes:
         return float((np.linalg.norm(self.centers, axis=1) + self.radii).max())
 
 
-def probes(shapes: Iterable[Shape], spacing: float = math.inf) -> Probes:
+def probes(shapes: Iterable[Shape], spacing: float = math.inf, *, rolls: bool = False) -> Probes:
     """With no `spacing`, only the extremities, which is all that a plane can touch first."""
     centers, radii = [], []
     for shape in shapes:
-        points, radius = _outline(shape, spacing)
+        points, radius = _outline(shape, spacing, _WHEEL_POINTS if rolls else _RIM_POINTS)
         centers.append(points @ matrices(shape.orientation).T + shape.position)
         radii.append(np.full(len(points), radius))
     return Probes(np.concatenate(centers), np.concatenate(radii))
 
 
-def _outline(shape: Shape, spacing: float) -> tuple[Floats, float]:
+def _outline(shape: Shape, spacing: float, rim: int) -> tuple[Floats, float]:
     def along(length: float) -> Floats:
         count = min(_MOST_POINTS_ON_AN_EDGE, max(2, 1 + math.ceil(length / spacing)))
         return np.linspace(-length / 2, length / 2, count)
@@ -48,7 +49,7 @@ def _outline(shape: Shape, spacing: float) -> tuple[Floats, float]:
     if shape.kind == "capsule":
         return np.outer(along(shape.size[1]), (0, 0, 1)), shape.size[0]
     if shape.kind == "cylinder":
-        radius, angles = shape.size[0], np.arange(_RIM_POINTS) * math.tau / _RIM_POINTS
+        radius, angles = shape.size[0], np.arange(rim) * math.tau / rim
         rings = [
             (radius * math.cos(a), radius * math.sin(a), z) for z in along(shape.size[1]) for a in angles
         ]

@@ -28,27 +28,27 @@ def sheet_of(name: str) -> "Sheet":
 
 
 def load_robot(name: str, model: Path | None = None) -> Robot:
-    """The built-in robot, or the same robot as the URDF file `model` describes it."""
-    from gz_unitree.model.urdf.joints import MissingJointsError
-    from gz_unitree.model.urdf.reader import read_urdf
-
+    """The built-in robot, or the same robot as the URDF or MJCF file `model` describes it."""
     found = names.find(name, robot_names())
     if found is None:
         raise InputError(names.unknown("robot", name, robot_names()))
-    sheet = sheet_of(found)
     if model is None:
-        return sheet.robot(found)
-    try:
-        return read_urdf(model, sheet.robot(found), sheet.aliases)
-    except MissingJointsError as error:
-        fitting = (other for other in robot_names() if sheet_of(other).fits(error.found))
-        advice = next((f'. The file has the joints of robot = "{other}"' for other in fitting), "")
-        raise InputError(f"{error}{advice}") from None
+        return sheet_of(found).robot(found)
+    from gz_unitree.model.files import read_model
+
+    return read_model(model, found, {other: sheet_of(other) for other in robot_names()})
+
+
+def family_of_robots(family: Family) -> list[Robot]:
+    """By name, but of those with the same slots the lightest first: a Go2 is commoner than a B2."""
+    robots = [sheet_of(name).robot(name) for name in robot_names() if sheet_of(name).family == family]
+    return sorted(
+        robots, key=lambda robot: any(o.slots == robot.slots and o.mass < robot.mass for o in robots)
+    )
 
 
 def robots_with_slots(family: Family, driven: Collection[int]) -> list[Robot]:
     """Those that have just these slots, or else these less the gaps that some programs fill."""
-    robots = [(robot, {joint.slot for joint in robot.joints}) for robot in map(load_robot, robot_names())]
-    robots = [(robot, slots) for robot, slots in robots if robot.family == family]
-    exact = [robot for robot, slots in robots if slots == set(driven)]
-    return exact or [robot for robot, slots in robots if set(range(max(slots) + 1)) == set(driven)]
+    robots = family_of_robots(family)
+    exact = [robot for robot in robots if robot.slots == set(driven)]
+    return exact or [robot for robot in robots if set(range(max(robot.slots) + 1)) == set(driven)]

@@ -1,13 +1,14 @@
 """The one description of a robot from which every engine's model is generated. SI units; x ahead, z up."""
 
-import re
 from collections.abc import Callable
 from functools import cached_property
 from typing import Literal
 
 from gz_unitree.core.records import ORIGIN, UNROTATED, Quaternion, Record, Vector
+from gz_unitree.model.robots.tables import group_of
 
 Family = Literal["hg", "go"]
+ENDLESS = 1e6  # rad: each end of a wheel's range, which no run reaches
 
 
 class Shape(Record):
@@ -55,8 +56,11 @@ class Joint(Record):
 
     @property
     def group(self) -> str:
-        """What it shares with its twins on the other limbs, such as hip_pitch or calf."""
-        return re.sub(r"^(left|right|[FR][LR])_|_joint$", "", self.name)
+        return group_of(self.name)
+
+    @property
+    def is_wheel(self) -> bool:
+        return self.upper >= ENDLESS
 
 
 class Link(Record):
@@ -95,14 +99,23 @@ class Robot(Record):
     parallel_slots: tuple[int, ...] = ()  # the slots whose meaning changes in AB mode
     start_height: float  # of the base, standing as the sheet has it with the feet just touching the floor
     lying: tuple[float, ...] = ()  # each joint's angle when it lies on the floor, if it gets up from there
-    sunk: float = 0.0  # m below `start_height` at time zero
+    sunk: float = 0.0  # m below `start_height` at time zero; negative on a platform
     delay: float = 0.0  # s from a command's arrival to its effect in the motors
+    held: tuple[Joint, ...] = ()  # motors that the real robot has, and the user's model fixes
+    scenery: tuple[
+        Shape, ...
+    ] = ()  # fixed solids that the user's model has around it, for the world's terrain
     notes: tuple[str, ...] = ()  # what the user should know of how it was made from the scenario
 
     @cached_property
     def joints(self) -> tuple[Joint, ...]:
         """In slot order, which is the order of every per-joint array."""
         return tuple(sorted((link.joint for link in self.links if link.joint), key=lambda joint: joint.slot))
+
+    @property
+    def slots(self) -> set[int]:
+        """Those in which the real robot has a motor."""
+        return {joint.slot for joint in (*self.joints, *self.held)}
 
     @cached_property
     def mass(self) -> float:

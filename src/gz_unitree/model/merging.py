@@ -55,6 +55,17 @@ def turned_inertia(inertia: Inertia, pose: Pose) -> Inertia:
     return _entries(turn @ inertia_matrix(inertia) @ turn.T)
 
 
+def seen_from(link: Link, frame: Pose) -> Link:
+    """With its mass and shapes given in another frame, in which its own lies at `frame`."""
+    update = {
+        "center_of_mass": frame.point(link.center_of_mass),
+        "inertia": turned_inertia(link.inertia, frame),
+        "collisions": tuple(map(frame.placed, link.collisions)),
+        "visuals": tuple(map(frame.placed, link.visuals)),
+    }
+    return link.model_copy(update=update)
+
+
 def _entries(matrix: Matrix) -> Inertia:
     (xx, xy, xz), (_, yy, yz), (_, _, zz) = matrix.tolist()
     return (xx, yy, zz, xy, xz, yz)

@@ -1,14 +1,15 @@
 """Measured motors: the figures that replace the ideal ones, for each group of joints."""
 
-import tomllib
 from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
+
+import numpy as np
 
 from gz_unitree.core.records import Record
 from gz_unitree.model.description import Curve, Joint, Robot
+from gz_unitree.model.robots.tables import fitted_figures
+from gz_unitree.model.samples import Floats
 
-MOTOR_TYPES = Path(__file__).parent / "robots" / "parts" / "motors.toml"
+LEAST_ARMATURE = 1e-4  # kg m^2: Gazebo's dry friction needs a rotor to act on
 
 
 class Figures(Record):
@@ -27,23 +28,14 @@ class Figures(Record):
 
 
 class Fitting(Figures):
-    """A row of a sheet's `measured`: a motor of MOTOR_TYPES, and the figures that replace that motor's."""
+    """A row of a sheet's `measured`: a motor of parts/motors.toml, and figures that replace that motor's."""
 
     motor: str | None = None
     gear: float = 1.0  # a further reduction between the motor and the joint; it scales the curve alone
     rated_torque: float | None = None  # the joint's own limit, where that is below the motor's
 
     def figures(self) -> Figures:
-        motor = _motor_types()[self.motor] if self.motor else Figures()
-        if motor.curve and motor.max_torque:
-            drive, brake = (
-                min(torque * self.gear, self.rated_torque or torque * self.gear)
-                for torque in (motor.max_torque, motor.curve.brake_torque)
-            )
-            corner, no_load = motor.curve.corner_speed / self.gear, motor.curve.no_load_speed / self.gear
-            curve = Curve(brake_torque=brake, corner_speed=corner, no_load_speed=no_load)
-            motor = motor.model_copy(update={"max_torque": drive, "curve": curve})
-        return motor.model_copy(update=self.given)
+        return Figures.model_validate(fitted_figures(self.model_dump(exclude_none=True)))
 
 
 def joint_groups(robot: Robot) -> dict[str, list[int]]:
@@ -61,7 +53,13 @@ def with_figures(robot: Robot, groups: Mapping[str, Figures]) -> Robot:
     return robot.with_joints(changed)
 
 
-@cache
-def _motor_types() -> dict[str, Figures]:
-    table = tomllib.loads(MOTOR_TYPES.read_text(encoding="utf-8"))
-    return {name: Figures.model_validate(row) for name, row in table.items()}
+def torque_limits(robot: Robot, torque: Floats, speed: Floats) -> Floats:
+    """What each motor can give in the direction of `torque`, at `speed`. The last axis is the joints'."""
+    limits = np.empty(np.broadcast_shapes(torque.shape, speed.shape))
+    limits[:] = [joint.max_torque for joint in robot.joints]
+    for index, joint in enumerate(robot.joints):
+        if curve := joint.curve:
+            peak = np.where(torque[..., index] * speed[..., index] > 0, joint.max_torque, curve.brake_torque)
+            share = np.interp(np.abs(speed[..., index]), (curve.corner_speed, curve.no_load_speed), (1, 0))
+            limits[..., index] = peak * share
+    return limits

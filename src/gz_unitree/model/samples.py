@@ -14,7 +14,7 @@ COMMAND_FIELDS = ("q", "dq", "tau", "kp", "kd")
 """The rows of a motor command, an array of shape (5, joints).
 
 At every step, from the state at its start, a motor applies tau + kp (q - measured q) + kd (dq - measured dq),
-clipped to its `max_torque`.
+clipped to its `max_torque`, or to what its `curve` allows at that speed.
 """
 
 

@@ -1,20 +1,21 @@
 """The data sheet of a built-in robot: a TOML file in `robots/`. docs/robots.md describes the format."""
 
 import math
-import tomllib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field
 
 from gz_unitree.core.prose import listed
-from gz_unitree.core.records import ORIGIN, Quaternion, Record, Vector
-from gz_unitree.core.rotations import from_rpy
-from gz_unitree.model.description import Family, Imu, Joint, Link, Robot, Shape
+from gz_unitree.core.records import ORIGIN, Record, Vector
+from gz_unitree.core.rotations import along, from_rpy
+from gz_unitree.model.description import ENDLESS, Family, Imu, Joint, Link, Robot, Shape
 from gz_unitree.model.kinematics import standing_height
 from gz_unitree.model.merging import Inertia, merge_fixed
 from gz_unitree.model.motors import Fitting, with_figures
+from gz_unitree.model.robots.tables import read_table
 
 _AXES: dict[str, Vector] = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 
@@ -24,7 +25,7 @@ class Motor(Record):
     joint: str
     max_torque: float
     max_speed: float
-    range: tuple[float, float]
+    range: tuple[float, float] = (-ENDLESS, ENDLESS)
     start: float = 0.0
 
 
@@ -135,14 +136,20 @@ class Sheet(Record):
                 f"{listed(map(str, sorted(revisions)))}, and not for {robot.mode_machine}. "
                 f"Those of {self.mode_machine} were used."
             )
+        usual = tuple(self.drive.model_dump().items())
+        if any(getattr(joint, key) != value for joint in robot.joints for key, value in usual):
+            robot = robot.noting(
+                "The measured motors replace the rotor inertia, damping and friction of the model. "
+                'To use the model\'s own, set motors = "ideal".'
+            )
         fittings = self.measured | revisions.get(robot.mode_machine, revisions[self.mode_machine]).measured
         figures = {group: fitting.figures() for group, fitting in fittings.items()}
         return with_figures(robot, figures).replaced(delay=self.delay)
 
-    def fits(self, joints: Collection[str]) -> bool:
-        """Whether each motor finds its joint among `joints`."""
-        needed = (motor.joint for motor in self.motors if motor.joint not in self.locked)
-        return all(name in joints or self.aliases.get(name) in joints for name in needed)
+    def holding(self, name: str, joints: Collection[str]) -> Robot:
+        """The robot with some of its joints fixed at zero."""
+        held = tuple(joint for joint in self.robot(name).joints if joint.name in joints)
+        return self.model_copy(update={"locked": (*self.locked, *joints)}).robot(name).replaced(held=held)
 
     def _row(self, name: str) -> dict[str, Any]:
         row = dict(self.links[name])
@@ -170,24 +177,14 @@ class Sheet(Record):
         else:
             ends = list(zip(entry["from"], entry["to"], strict=True))
             size = (entry[kind], math.dist(entry["from"], entry["to"]))
-            position, orientation = [(a + b) / 2 for a, b in ends], _along(b - a for a, b in ends)
+            position, orientation = [(a + b) / 2 for a, b in ends], along(b - a for a, b in ends)
         color = {"color": self.colors[entry["color"]]} if "color" in entry else {}
         return Shape(kind=kind, size=size, position=position, orientation=orientation, **color)
 
 
+@cache
 def read_sheet(path: Path) -> Sheet:
-    return Sheet.model_validate(_table(path))
-
-
-def _table(path: Path) -> dict[str, Any]:
-    table = tomllib.loads(path.read_text(encoding="utf-8"))
-    return _table(path.with_stem(table.pop("extends"))) | table if "extends" in table else table
-
-
-def _along(direction: Iterable[float]) -> Quaternion:
-    """A rotation that takes z to `direction`."""
-    x, y, z = direction
-    return from_rpy(0.0, math.atan2(math.hypot(x, y), z), math.atan2(y, x))
+    return Sheet.model_validate(read_table(path))
 
 
 def _mirrored(table: dict[str, Any]) -> dict[str, Any]:

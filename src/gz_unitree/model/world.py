@@ -34,4 +34,4 @@ class World(Record):
     step: float  # s
     friction: float  # the coefficient between the robot and the ground
     gantry: Gantry
-    terrain: tuple[Shape, ...] = ()  # fixed boxes that stand on the floor
+    terrain: tuple[Shape, ...] = ()  # fixed primitives

@@ -13,6 +13,7 @@ LARGEST_VALUE = 1e6  # of a target or a gain: far past any motor's range
 _Q, _DQ, _TAU, _KP, _KD = range(5)
 # In the go family these stand for "no target".
 _NO_POSITION, _NO_SPEED = float(np.float32(2.146e9)), 16000.0
+_NO_SPEED_WORD = np.float32(_NO_SPEED).view(np.uint32)
 
 
 class InvalidCommandError(GzUnitreeError):
@@ -32,7 +33,9 @@ class CommandDecoder:
             [self.message.offsets("motor_cmd", name)[slots] // 4 for name in COMMAND_FIELDS]
         )
         self._modes = self.message.offsets("motor_cmd", "mode")[slots]
-        self._efforts = np.array([self.message.offsets("motor_cmd", name) // 4 for name in ("kp", "tau")])
+        self._efforts = np.array(
+            [self.message.offsets("motor_cmd", name) // 4 for name in COMMAND_FIELDS[1:]]
+        )
         self._ever_set = np.zeros(self._efforts.shape, np.uint32)
         self._parallel = np.isin(slots, robot.parallel_slots)
         self.last = np.zeros(self._values.shape)
@@ -42,7 +45,9 @@ class CommandDecoder:
 
     @property
     def driven_slots(self) -> tuple[int, ...]:
-        return tuple(np.flatnonzero((self._ever_set << 1).any(axis=0)).tolist())  # the shift drops a sign
+        """Those that were given a stiffness, a torque, or a speed to follow, as a wheel is."""
+        dq, tau, kp, kd = self._ever_set << 1 != 0  # the shift drops a sign
+        return tuple(np.flatnonzero(kp | tau | (dq & kd)).tolist())
 
     @property
     def switched_off_slots(self) -> tuple[int, ...]:
@@ -56,7 +61,8 @@ class CommandDecoder:
             self.bad_crc += 1
             if self._refuse_bad_crc:
                 return None
-        self._ever_set |= message.words[self._efforts]
+        efforts = message.words[self._efforts]
+        self._ever_set |= efforts * (efforts != _NO_SPEED_WORD) if self._robot.family == "go" else efforts
         command: Floats = message.floats[self._values].astype(np.float64)
         if self._robot.family == "go":
             for target, gain, absent in ((_Q, _KP, _NO_POSITION), (_DQ, _KD, _NO_SPEED)):
@@ -78,6 +84,10 @@ class CommandDecoder:
             notes.append(
                 f"Commands for {self._names(self._driven_while_off)} had mode 0, which switches a motor off. "
                 "They gave no torque."
+            )
+        if held := [joint.name for joint in self._robot.held if joint.slot in self.driven_slots]:
+            notes.append(
+                f"The model fixes {some(held)}, so the commands to move that part of the robot had no effect."
             )
         if self._used_ab_mode:
             notes.append(

@@ -123,7 +123,7 @@ class StateEncoder:
 def _blank_low_state(robot: Robot) -> Message:
     """With the fields that never change, at values that trip no program's safety check."""
     message = Message(messages.LOW_STATE[robot.family])
-    fields, slots = message.fields, [joint.slot for joint in robot.joints]
+    fields, slots = message.fields, sorted(robot.slots)
     fields["motor_state"]["mode"][slots] = 1
     fields["motor_state"]["temperature"][slots] = _ROOM_TEMPERATURE
     fields["imu_state"]["temperature"] = _ROOM_TEMPERATURE

@@ -52,6 +52,7 @@ class Scenario(Versioned):
     )
     state_rate: float | Literal["on-wake"] = 500.0
     physics_step: Positive = PHYSICS_STEPS[0]
+    shortest_sleep: Annotated[Positive, Field(ge=5e-5, le=0.01)] = 5e-5  # s, of the program's, in lockstep
     refuse_bad_crc: Switch = False
     exit_codes: Annotated[tuple[Annotated[Count, Field(le=255)], ...], OneOrMany] = (0,)
     connect_timeout: Annotated[Positive, Field(le=3600)] = 60.0  # wall-clock s

@@ -10,12 +10,10 @@ from gz_unitree.core import names
 from gz_unitree.core.errors import InputError
 from gz_unitree.model.catalog import load_robot, robot_names, sheet_of
 from gz_unitree.model.description import Robot
-from gz_unitree.model.motors import Figures, joint_groups, with_figures
+from gz_unitree.model.motors import LEAST_ARMATURE, Figures, joint_groups, with_figures
 from gz_unitree.scenario.fields import NonNegative, Number, Table, Versioned, one_of
 from gz_unitree.scenario.model import MOTORS, PHYSICS_STEPS
 from gz_unitree.scenario.reader import checked, read_toml
-
-LEAST_ARMATURE = 1e-4  # kg m^2: Gazebo's dry friction needs a rotor to act on
 
 
 class Group(Table):

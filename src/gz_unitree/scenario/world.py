@@ -29,13 +29,14 @@ def build_world(scenario: Scenario, nominal: Robot | None = None) -> World:
     Most of the time goes into `nominal_robot`, so one who builds many worlds keeps its result and passes it.
     """
     conditions = scenario.conditions
-    robot = _conditioned(nominal or nominal_robot(scenario), conditions)
+    nominal = nominal or nominal_robot(scenario)
+    robot = _conditioned(nominal, conditions)
     return World(
         robot=_lying(robot) if scenario.start == "lying" else robot,
         step=scenario.physics_step,
         friction=conditions.friction,
         gantry=_gantry(robot),
-        terrain=build_terrain(*parse_terrain(conditions.terrain), scenario.seed),
+        terrain=(*nominal.scenery, *build_terrain(*parse_terrain(conditions.terrain), scenario.seed)),
     )
 
 
@@ -60,7 +61,7 @@ def _conditioned(robot: Robot, conditions: Conditions) -> Robot:
         link.model_copy(update={"mass": link.mass + conditions.payload}) if link.name == robot.torso else link
         for link in robot.links
     )
-    return robot.replaced(links=links).with_joints(weakened)
+    return robot.replaced(links=links, scenery=()).with_joints(weakened)
 
 
 def _lying(robot: Robot) -> Robot:
@@ -69,7 +70,7 @@ def _lying(robot: Robot) -> Robot:
     angles = dict(zip(robot.joints, robot.lying, strict=True))
     lying = robot.with_joints(lambda joint: joint.model_copy(update={"start": angles[joint]}))
     height = standing_height(lying.links, tuple(link.name for link in lying.links))
-    return lying.replaced(sunk=robot.start_height - height)
+    return lying.replaced(sunk=robot.start_height - height + robot.sunk)
 
 
 def _gantry(robot: Robot) -> Gantry:
@@ -79,7 +80,7 @@ def _gantry(robot: Robot) -> Gantry:
     # Rounded, so that no linear algebra library's last bit reaches the trajectory.
     least_inertia = float(f"{np.linalg.eigvalsh(inertia_matrix(torso.inertia))[0]:.3g}")
     return Gantry(
-        anchor=(x, y, z + robot.start_height),
+        anchor=(x, y, z + robot.start_height - robot.sunk),
         lift=robot.mass * GRAVITY,
         stiffness=min(robot.mass * GANTRY_FREQUENCY**2, STIFFNESS_SHARE * torso.mass / step**2),
         damping=min(2 * robot.mass * GANTRY_FREQUENCY, DAMPING_SHARE * torso.mass / step),

@@ -43,7 +43,7 @@ class Simulation:
         self.step_length = round(world.step * SECOND)
         self.end = round(scenario.duration / world.step) * self.step_length
         self.operator, self._engine, self.recording = operator, engine, recording
-        self._latency = round(scenario.conditions.latency * SECOND)
+        self._latency = round((scenario.conditions.latency + world.robot.delay) * SECOND)
         self._strength = scenario.conditions.motor_strength
         self._command = np.zeros((len(COMMAND_FIELDS), len(world.robot.joints)))
         self._delayed: deque[tuple[int, Floats]] = deque()  # with the step at which each takes effect

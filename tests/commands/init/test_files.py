@@ -68,7 +68,7 @@ def test_nothing_is_overwritten_not_even_through_a_link(top):
 
 
 @pytest.mark.parametrize(
-    ("options", "cause"), [({"robot": "h2"}, "Valid choices: g1"), ({"repository": "a b"}, "OWNER/NAME")]
+    ("options", "cause"), [({"robot": "h3"}, "Valid choices: b2, g1"), ({"repository": "a b"}, "OWNER/NAME")]
 )
 def test_a_mistake_writes_nothing(top, options, cause):
     with pytest.raises(InputError, match=cause):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from engines.contract.bench import motor_command, stages
 
-from gz_unitree.model.description import Imu, Joint, Link, Robot, Shape
+from gz_unitree.model.description import Curve, Imu, Joint, Link, Robot, Shape
 from gz_unitree.model.samples import Loads
 from gz_unitree.model.world import GRAVITY, Gantry, World
 
@@ -14,6 +14,7 @@ WHEEL, ARMATURE, DAMPING, DRY_FRICTION, MAX_TORQUE, STOP = 0.02, 0.01, 0.3, 0.2,
 INERTIA = WHEEL + ARMATURE
 GRIP = 0.4
 KP, KD, TARGET = 3.0, 0.18, 0.2
+CURVE = Curve(brake_torque=0.9, corner_speed=12, no_load_speed=30)
 JOINTS = {
     "free": {},
     "damped": {"damping": DAMPING},
@@ -22,8 +23,9 @@ JOINTS = {
     "servo": {},
     "weak": {"max_torque": MAX_TORQUE},
     "stopped": {"lower": -STOP, "upper": STOP},
+    "curved": {"max_torque": MAX_TORQUE, "curve": CURVE},
 }
-FREE, DAMPED, RUBBING, STUCK, SERVO, WEAK, STOPPED = range(len(JOINTS))
+FREE, DAMPED, RUBBING, STUCK, SERVO, WEAK, STOPPED, CURVED = range(len(JOINTS))
 
 
 def rig_world():
@@ -32,7 +34,7 @@ def rig_world():
         Link(
             name=f"{name}_wheel",
             parent="slab",
-            position=(0.1 * (slot - 3), 0, 0),
+            position=(0.1 * (slot - 3.5), 0, 0),
             joint=Joint(name=name, slot=slot, axis=(0, 0, 1), armature=ARMATURE, **plain | changes),
             mass=1,
             center_of_mass=(0, 0, 0),
@@ -42,7 +44,7 @@ def rig_world():
     ]
     solid = Shape(kind="box", size=(1, 1, 0.1))
     slab = Link(
-        name="slab", mass=93, center_of_mass=(0, 0, 0), inertia=(8, 9, 15, 0, 0, 0), collisions=(solid,)
+        name="slab", mass=92, center_of_mass=(0, 0, 0), inertia=(8, 9, 15, 0, 0, 0), collisions=(solid,)
     )
     robot = Robot(
         **{"name": "rig", "title": "Rig", "family": "hg", "mode_machine": 0, "start_height": 0.05},
@@ -60,11 +62,11 @@ def experiment():
     yield (world := rig_world())
     yield "settle", 0.5, motor_command(world)
     yield "rest", 0.2, motor_command(world)
-    driven = motor_command(world, tau=[0.3, 0.6, 0.5, 0.5 * DRY_FRICTION, 0, -50, 0.5])
+    driven = motor_command(world, tau=[0.3, 0.6, 0.5, 0.5 * DRY_FRICTION, 0, -50, 0.5, 50])
     driven[:, SERVO] = TARGET, 0, 0, KP, KD
     yield "driven", 1.0, driven
     braked, weight = motor_command(world, kd=1.0), world.robot.mass * GRAVITY
-    yield "brake", 0.3, braked
+    yield "brake", 0.4, braked
     yield "held", 0.5, braked, Loads(push=(0.9 * GRIP * weight, 0, 0))
     yield "slide", 0.5, braked, Loads(push=(0.7 * weight, 0, 0))
     yield "coast", 0.8, braked
@@ -118,6 +120,22 @@ def test_the_torque_limit_holds_for_the_joint_as_for_the_report(rig):
     driven = rig["driven"]
     assert (driven.tau[1:, WEAK] == -MAX_TORQUE).all()
     assert driven.dq[:, WEAK] == pytest.approx(-MAX_TORQUE / INERTIA * driven.time, abs=0.02)
+
+
+def test_a_motor_drives_along_its_torque_speed_curve(rig):
+    driven, gain = rig["driven"], MAX_TORQUE / INERTIA
+    past, fall = driven.time - CURVE.corner_speed / gain, CURVE.no_load_speed - CURVE.corner_speed
+    expected = np.where(
+        past < 0, gain * driven.time, CURVE.no_load_speed - fall * np.exp(-past * gain / fall)
+    )
+    assert driven.dq[:, CURVED] == pytest.approx(expected, abs=0.03)
+
+
+def test_a_motor_brakes_with_its_other_peak(rig):
+    speed, torque = rig["brake"].dq[:-1, CURVED], rig["brake"].tau[1:, CURVED]
+    assert speed.min() < CURVE.corner_speed < speed.max()
+    limit = np.interp(speed, (CURVE.corner_speed, CURVE.no_load_speed), (CURVE.brake_torque, 0))
+    assert torque == pytest.approx(-limit, abs=1e-6)
 
 
 def test_a_joint_stops_at_the_end_of_its_range(rig):

@@ -1,4 +1,4 @@
-"""The built-in robots: in the air, on the gantry and, for the one that stands by itself, on the ground."""
+"""The built-in robots: in the air, on the gantry and, for those that stand by themselves, on the ground."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ from gz_unitree.core.rotations import to_rpy
 from gz_unitree.evaluate.frames import matrices
 from gz_unitree.model.description import Shape
 from gz_unitree.model.kinematics import Pose, link_poses
+from gz_unitree.model.motors import torque_limits
 from gz_unitree.model.samples import Loads
 from gz_unitree.model.world import GRAVITY
 from gz_unitree.scenario.reader import scenario_from
@@ -17,6 +18,8 @@ HELD = Loads(gantry=True)
 NUDGE, WAIST_TURN, WAIST = 0.15, 0.6, 12
 PUSH = (120.0, -80.0, 40.0)
 PLATFORM, PLATFORM_GRIP = 0.2, 0.25
+WHEEL_SPEED = 6.0
+MEASURED = {"g1_23dof": {"motors": "measured"}}
 
 
 def raised_world(name, start, anchor, **keys):
@@ -34,7 +37,9 @@ def posture(world):
     joints = world.robot.joints
     q = [np.clip(joint.start, joint.lower + 0.05, joint.upper - 0.05) for joint in joints]
     kp = np.array([min(4 * joint.max_torque, 500) for joint in joints])
-    return motor_command(world, q=q, kp=kp, kd=np.maximum(1, kp / 25))
+    # The explicit motor law bears little damping on a light rotor.
+    most = [joint.armature / world.step if joint.armature < 0.01 else np.inf for joint in joints]
+    return motor_command(world, q=q, kp=kp, kd=np.clip(kp / 25, 1, most))
 
 
 def each_motor(world):
@@ -47,7 +52,11 @@ def each_motor(world):
 
 
 def humanoid(name):
-    yield (world := raised_world(name, 5, 5, physics_step=0.001 if name == "h1" else 0.002))
+    yield (
+        world := raised_world(
+            name, 5, 5, physics_step=0.001 if name == "h1" else 0.002, **MEASURED.get(name, {})
+        )
+    )
     yield "fall", 0.1, motor_command(world)
     yield from each_motor(world)
     if name == "h1_2":
@@ -59,19 +68,25 @@ def humanoid(name):
         yield "push", 0.2, turned, Loads(push=PUSH)
 
 
-def quadruped():
-    world = raised_world("go2", PLATFORM, 1, conditions={"friction": PLATFORM_GRIP})
+def quadruped(name):
+    world = raised_world(name, PLATFORM, 1, conditions={"friction": PLATFORM_GRIP})
     platform = Shape(kind="box", size=(6, 6, PLATFORM), position=(0, 0, PLATFORM / 2))
     yield (world := world.model_copy(update={"terrain": (platform,)}))
     yield "stand", 1.5, posture(world)
     dragged = Loads(push=(0.4 * world.robot.mass * GRAVITY, 0, 0))
-    yield "slip", 0.3, posture(world), dragged
-    yield "slide", 0.5, posture(world), dragged
+    if name == "go2w":
+        for stage, seconds, way in (("set off", 1.0, 1), ("roll", 1.5, 1), ("return", 2.5, -1)):
+            rolling = posture(world)
+            rolling[:, 12:] = np.array([[0, way * WHEEL_SPEED, 0, 0, 1]]).T
+            yield stage, seconds, rolling
+    else:
+        yield "slip", 0.3, posture(world), dragged
+        yield "slide", 0.5, posture(world), dragged
     yield from each_motor(world)
 
 
 def run(name, engine):
-    return stages(quadruped, engine) if name == "go2" else stages(humanoid, engine, name)
+    return stages(humanoid if name in HUMANOIDS else quadruped, engine, name)
 
 
 def link_motion(stage, row):
@@ -94,10 +109,11 @@ def velocity_of_the_whole(stage, row):
     return (now - before) / stage.world.step
 
 
-ROBOTS = pytest.mark.parametrize("name", ["h1_2", "g1", "h1", "go2"])
+HUMANOIDS = ["h1_2", "g1", "h1", "g1_23dof", "r1", "h2"]
+ROBOTS = pytest.mark.parametrize("name", [*HUMANOIDS, "go2", "go2w", "b2"])
 
 
-@pytest.mark.parametrize("name", ["h1_2", "g1", "h1"])
+@pytest.mark.parametrize("name", HUMANOIDS)
 def test_free_fall(engine, name):
     fall = run(name, engine)["fall"]
     assert fall.base_linear_velocity == pytest.approx(np.outer(fall.time, (0, 0, -GRAVITY)), abs=1e-4)
@@ -122,8 +138,9 @@ def test_each_motor_moves_its_own_joint_alone(engine, name):
 def test_every_step_applies_the_motor_law_to_the_state_at_its_start(engine, name):
     for stage in run(name, engine).values():
         q, dq, tau, kp, kd = stage.command
-        limit = np.array([joint.max_torque for joint in stage.world.robot.joints])
-        law = np.clip(tau + kp * (q - stage.q[:-1]) + kd * (dq - stage.dq[:-1]), -limit, limit)
+        asked = tau + kp * (q - stage.q[:-1]) + kd * (dq - stage.dq[:-1])
+        limit = torque_limits(stage.world.robot, asked, stage.dq[:-1])
+        law = np.clip(asked, -limit, limit)
         assert np.abs(stage.tau[1:] - law).max() < 1e-4
 
 
@@ -198,6 +215,19 @@ def test_the_go2s_feet_feel_its_weight_on_terrain_and_nothing_in_the_air(engine)
     assert front_right + front_left > forces[:2].sum() + 5  # dragged forward, it leans on its front feet
     assert rear_right + rear_left < forces[2:].sum() - 5
     assert not done["hang"].foot_force[-1].any()
+
+
+def test_wheels_roll_without_slipping_and_turn_past_a_full_circle(engine):
+    roll = run("go2w", engine)["roll"]
+    turned = (roll.q[-1] - roll.q[0])[12:]
+    wheel = roll.world.robot.joints[12]
+    assert turned == pytest.approx(
+        (WHEEL_SPEED - wheel.friction) / (1 + wheel.damping) * roll.time[-1], rel=0.01
+    )
+    (tyre,) = roll.world.robot.link("FL_foot").collisions
+    travel = roll.base_position[-1] - roll.base_position[0]
+    assert travel == pytest.approx((tyre.size[0] * turned.mean(), 0, 0), abs=0.015)
+    assert np.ptp(roll.base_position[:, 2]) < 0.003
 
 
 def test_terrain_has_the_floors_friction(engine):

@@ -10,6 +10,7 @@ from support.places import OLD_CYCLONE, needs_old_cyclone
 from support.programs.switching import ANSWERS
 
 from gz_unitree.engines.gazebo.sdf import BULLET, DART, add, world_element
+from gz_unitree.model.motors import torque_limits
 from gz_unitree.model.world import GRAVITY
 from gz_unitree.scenario.reader import scenario_from
 from gz_unitree.scenario.remote import Remote, key_bits
@@ -17,13 +18,14 @@ from gz_unitree.scenario.world import build_world
 
 pytestmark = pytest.mark.gazebo
 
-WAIST, LEFT_ELBOW = 12, 16
+WAIST, LEFT_ELBOW, WRIST = 12, 16, 21
 # The slot that is moved, and its target.
 OTHERS = {"g1": (25, 0.5), "g1_lock_waist": (15, -0.5), "h1": (10, -0.4), "go2": (2, -1.5)}
+RECOGNISED = ("b2", "go2w", "g1_23dof")  # each has joints of another robot
 
 
-def world_of(robot):
-    return build_world(scenario_from({"robot": robot}, source="test"))
+def world_of(robot, **keys):
+    return build_world(scenario_from({"robot": robot, **keys}, source="test"))
 
 
 def add_robot(world, robot, name, place, /, *, hung=True, **parameters):
@@ -133,6 +135,8 @@ def a_crowd(scratch):
     world = empty_world(DART)
     for place, robot in enumerate(OTHERS):
         add_robot(world, robot, robot, place, hung=robot != "go2", domain=10 + place, state_rate=50)
+    for place, robot in enumerate(RECOGNISED, start=20):
+        add(add_robot(world, robot, robot, place, hung=False, domain=place, state_rate=1), "static", "true")
     mistakes = {
         "lame": {"robot": "h1"},
         "typo": {"domian": 2},
@@ -140,6 +144,7 @@ def a_crowd(scratch):
         "blind": {"imu_link": "head"},
         "offline": {"interface": "eth7"},
         "twin": {"domain": 10},
+        "fitted": {"motors": "fitted"},
     }
     for place, (name, parameters) in enumerate(mistakes.items(), start=5):
         add(add_robot(world, "go2", name, place, hung=False, **parameters), "static", "true")
@@ -179,6 +184,7 @@ def test_every_robot_is_recognised_and_every_mistake_is_named():
         expected[slot] = target
         assert np.abs(last["q"] - expected).max() < 0.12, name
         assert last["mode_machine"] == (robot.mode_machine if robot.family == "hg" else None)
+    assert all(f"serves robot {name} (" in seen["log"] for name in RECOGNISED)
     weight = world_of("go2").robot.mass * GRAVITY
     assert series(seen["go2"], "foot_force")[-10:].sum(axis=1).mean() == pytest.approx(weight, rel=0.1)
 
@@ -192,3 +198,24 @@ def test_every_robot_is_recognised_and_every_mistake_is_named():
     assert "missing link head. Links found: FL_calf, " in refusals["blind"]
     assert "no network interface 'eth7'. Interfaces found: lo" in refusals["offline"]
     assert "Give each its own <domain>" in refusals["twin"]
+    assert "unknown motors 'fitted'. Valid choices: ideal, measured" in refusals["fitted"]
+
+
+def measured_g1(scratch):
+    world = empty_world(DART, speed=0.25)
+    add_robot(world, "g1", "robot", 0, motors="measured", mode_machine=15, delay=0.2)
+    with Gazebo(Path(scratch)) as gazebo, sdk_client("hg", 1) as ask:
+        gazebo.simulate(world, "-r")
+        ask(ms=20)
+        return ask(ms=600, motors={WRIST: {"tau": 100}})
+
+
+def test_measured_motors_are_those_of_the_harness():
+    seen, robot = in_private_network(measured_g1), world_of("g1", motors="measured", mode_machine=15).robot
+    tick, torque, speed = (series(seen, field) for field in ("tick", "tau_est", "dq"))
+    assert seen["states"][-1]["mode_machine"] == 15
+    assert tick[torque[:, WRIST] != 0][0] - tick[0] >= 100  # the delay, less any states that were missed
+    rows = np.flatnonzero((np.diff(tick) == 2) & (torque[1:, WRIST] != 0))
+    limits = torque_limits(robot, np.ones((len(rows), 29)), speed[rows, :29])[:, WRIST]
+    assert 9.5 in limits and limits.min() < 8
+    assert torque[rows + 1, WRIST] == pytest.approx(limits, abs=1e-3)

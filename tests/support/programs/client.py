@@ -27,6 +27,7 @@ class Client:
         self.subscriber.Init(self._keep, 10)
         while self.state is None:
             time.sleep(0.02)
+        self.command.mode_machine = self.state.mode_machine
 
     def _keep(self, state):
         self.state = state

@@ -35,7 +35,7 @@ def write_starter(
     install = f"pip install -r {shlex.quote(str(needs.relative_to(top)))}" if needs else None
     typed = shlex.join(command or _SOME_COMMAND)
 
-    lesson = Lesson({"robot": robot or Scenario().robot})
+    lesson = Lesson({"robot": robot or Scenario().robot, "motors": "measured"})
     kept = os.path.lexists(folder / SCENARIO)
     if learn and command and not kept:
         lesson = learn(robot)

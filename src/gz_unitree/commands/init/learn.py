@@ -18,7 +18,7 @@ from gz_unitree.core.prose import clause, listed
 from gz_unitree.episode.divergence import ANOTHER_DATE, SOME_DATE
 from gz_unitree.episode.run import run_episode
 from gz_unitree.evaluate.judge import judge
-from gz_unitree.model.catalog import load_robot, robot_names, robots_with_slots
+from gz_unitree.model.catalog import family_of_robots, load_robot, robots_with_slots
 from gz_unitree.program.environment import users_environment
 from gz_unitree.program.process import require_runnable
 from gz_unitree.results.trajectory import Trajectory
@@ -46,7 +46,7 @@ def learn(
     say: Callable[[str], None],
     cancel: threading.Event,
 ) -> Lesson:
-    keys = {"robot": robot or Scenario().robot, "state_rate": "on-wake"}
+    keys = {"robot": robot or Scenario().robot, "motors": "measured", "state_rate": "on-wake"}
     lab = Lab(tuple(command), str(folder), say, cancel, keys)
     deadline = threading.Timer(MOST_SECONDS, cancel.set)
     deadline.start()
@@ -73,7 +73,8 @@ def learn(
 
 def _connect(lab: Lab, choose_robot: bool) -> None:
     """Find what it needs to get to its first stage: a robot, Enter, a gamepad, every state."""
-    others = [name for name in robot_names() if choose_robot and name != lab.keys["robot"]]
+    every = [*family_of_robots("hg"), *family_of_robots("go")]
+    others = [robot.name for robot in every if choose_robot and robot.name != lab.keys["robot"]]
     while True:
         with Trial(lab) as trial:
             open_stage(trial)
@@ -133,10 +134,8 @@ def _walk(lab: Lab, choose_robot: bool) -> Walk:
 def _robots(lab: Lab) -> Iterator[str]:
     """Those that the driven slots fit, or else all of the family; first one whose mode_machine it sent."""
     tried = load_robot(lab.keys["robot"])
-    robots = robots_with_slots(tried.family, lab.driven_slots) or [
-        robot for robot in map(load_robot, robot_names()) if robot.family == tried.family
-    ]
-    sent = lab.mode_machine if lab.mode_machine != tried.mode_machine else None
+    robots = robots_with_slots(tried.family, lab.driven_slots) or family_of_robots(tried.family)
+    sent = None if lab.mode_machine in (0, tried.mode_machine) else lab.mode_machine
     return (
         robot.name
         for robot in sorted(robots, key=lambda robot: (robot.mode_machine != sent, robot.name != tried.name))

@@ -106,7 +106,8 @@ def _harness_world(world: World, physics: str, socket: int) -> Element:
     plugin = add(root[-1], "plugin", filename="gz-unitree", name="gz_unitree::UnitreePlugin")
     for joint in robot.joints:
         keys = ("slot", "max_torque", "armature", "damping", "friction", "start")
-        add(plugin, "joint", joint.name, **{key: str(getattr(joint, key)) for key in keys})
+        figures = {key: getattr(joint, key) for key in keys} | dict(joint.curve or ())
+        add(plugin, "joint", joint.name, **{key: str(value) for key, value in figures.items()})
     for foot in robot.feet if robot.foot_sensors else ():
         add(plugin, "foot", foot)
     add(plugin, "harness/socket", socket)

@@ -1,13 +1,14 @@
 """MuJoCo, in this process.
 
 The motor law and the gantry are both affine in a position and a speed, which is what MuJoCo's actuators
-compute. So between two steps Python only copies the sample out.
+compute. So between two steps Python only copies the sample out, and follows any torque-speed curves.
 """
 
 import mujoco
 import numpy as np
 
 from gz_unitree.core.errors import RunError
+from gz_unitree.engines.mujoco.curves import Curves
 from gz_unitree.engines.mujoco.spec import AFFINE, world_spec
 from gz_unitree.model.samples import Columns, Floats, Loads
 from gz_unitree.model.world import World
@@ -69,6 +70,7 @@ class _Simulation:
             model.actuator_biasprm[:motors, 0],
             model.actuator_biasprm[:motors, 1:3].T,
         )
+        self._curves = Curves(robot, model, data) if any(joint.curve for joint in robot.joints) else None
         self._warnings = data.warning.number
         self._no_warnings = self._warnings.tobytes()
         self._command, self._loads = b"", Loads()
@@ -100,11 +102,13 @@ class _Simulation:
             x, y, z = loads.push
             self._force[:] = (x, y, z + self._with_gantry * self._lift)
 
-        model, data, sources = self.model, self.data, self._sources
+        model, data, sources, curves = self.model, self.data, self._sources, self._curves
         step, join = mujoco.mj_step, b"".join  # several times quicker than any copy through NumPy
         rows = []
         try:
             for _ in range(steps):
+                if curves:
+                    curves.follow()
                 step(model, data)
                 rows.append(join(sources))
         except mujoco.FatalError as error:

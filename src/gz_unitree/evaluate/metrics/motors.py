@@ -5,11 +5,13 @@ from numpy.typing import NDArray
 
 from gz_unitree.evaluate.frames import chunks
 from gz_unitree.evaluate.measured_run import MeasuredRun, Reading
+from gz_unitree.model.motors import torque_limits
 from gz_unitree.model.samples import Floats
 from gz_unitree.model.world import GRAVITY
 from gz_unitree.results.trajectory import Trajectory
 
 AT_LIMIT = 0.999  # of a limit that an engine enforces, and that is therefore reached but hardly passed
+_LEAST_LIMIT = 0.01  # of the peak: it keeps the share finite at the no-load speed
 ROUGHNESS_SECONDS = 0.02  # a fixed interval, so that publishing the same targets more often changes nothing
 _SHAKING_HERTZ, _SHAKING_SPEED = 6.0, 1.2  # rad/s, RMS
 LEAST_TRAVEL = 0.2  # m: the cost of going nowhere is not defined
@@ -21,7 +23,8 @@ def commands_at(trajectory: Trajectory, steps: NDArray[np.int_]) -> Floats:
     if not len(trajectory.command):
         return np.zeros((5, len(steps), trajectory.q.shape[1]))
     # A command acts from the step during which it arrives. Times are whole nanoseconds.
-    sent_by = (steps + 1) * episode.world.step - episode.scenario.conditions.latency - 5e-10
+    latency = episode.scenario.conditions.latency + episode.world.robot.delay
+    sent_by = (steps + 1) * episode.world.step - latency - 5e-10
     latest = np.searchsorted(trajectory.command_time, sent_by, side="right") - 1
     commands = np.nan_to_num(trajectory.command[latest]).astype(float) * (latest >= 0)[:, None, None]
     commands[:, 2:] *= episode.scenario.conditions.motor_strength
@@ -30,23 +33,24 @@ def commands_at(trajectory: Trajectory, steps: NDArray[np.int_]) -> Floats:
 
 def limit_shares(trajectory: Trajectory, rows: slice) -> dict[str, Floats]:
     """Each joint's position, speed and demanded torque as shares of its limits: (rows, joints)."""
-    joints = trajectory.episode.world.robot.joints
+    robot = trajectory.episode.world.robot
     lower, upper, max_speed, max_torque = np.array(
-        [(joint.lower, joint.upper, joint.max_speed, joint.max_torque) for joint in joints]
+        [(joint.lower, joint.upper, joint.max_speed, joint.max_torque) for joint in robot.joints]
     ).T
     before = np.maximum(np.arange(rows.start, rows.stop) - 1, 0)
     q, dq, tau, kp, kd = commands_at(trajectory, before)
     demanded = np.abs(tau + kp * (q - trajectory.q[before]) + kd * (dq - trajectory.dq[before]))
     applied = np.abs(trajectory.tau[rows])
     # The engine's record is exact up to the limit. Only what it clipped has to be worked out again.
-    torque = np.where(applied >= AT_LIMIT * max_torque, np.maximum(demanded, applied), applied)
+    available = torque_limits(robot, trajectory.tau[rows].astype(float), trajectory.dq[before].astype(float))
+    torque = np.where(applied >= AT_LIMIT * available, np.maximum(demanded, applied), applied)
     # A limp joint that hangs against its stop is not the program's doing.
     driven = (kp != 0) | (tau != 0)
     off_center = np.abs(2 * trajectory.q[rows] - lower - upper) * driven
     return {
         "joint_position": _share(off_center, upper - lower),
         "joint_speed": _share(np.abs(trajectory.dq[rows]).astype(float), max_speed),
-        "joint_torque": _share(torque, max_torque),
+        "joint_torque": _share(torque, np.maximum(available, _LEAST_LIMIT * max_torque)),
     }
 
 
@@ -94,6 +98,10 @@ def _scan(run: MeasuredRun) -> dict[str, Reading]:
             row, joint = np.unravel_index(share.argmax(), share.shape)
             if name not in readings or share[row, joint] > readings[name].value:
                 where = f"in {world.robot.joints[joint].name} at {(rows.start + row) * world.step:.2f} s"
+                speed = abs(run.trajectory.dq[max(rows.start + row - 1, 0), joint])
+                curve = world.robot.joints[joint].curve
+                if name == "joint_torque" and curve and speed > curve.corner_speed:
+                    where += f", when its speed of {speed:.1f} rad/s lowered the limit"
                 readings[name] = Reading(float(share[row, joint]), where)
         saturated += int((shares["joint_torque"][max(start - rows.start, 0) :] >= AT_LIMIT).any(axis=1).sum())
     return readings | {"torque_saturation": Reading(saturated / (run.signals.end - start))}

@@ -1,1 +1,1 @@
-"""The reader of the scenario key `model`: a URDF file of the user's."""
+"""The reader of URDF files."""

@@ -8,9 +8,8 @@ from xml.parsers import expat
 
 from gz_unitree.core.errors import InputError
 from gz_unitree.core.records import Vector
-from gz_unitree.core.text_files import UNDECODED, read_text
+from gz_unitree.core.text_files import UNDECODED
 
-MAX_BYTES = 8 * 2**20  # Unitree's largest is under 0.1 MiB
 MAX_ELEMENTS = 100_000
 MAX_NUMBER = 1e9
 
@@ -28,8 +27,12 @@ class Node:
     attributes: dict[str, str]
     children: list["Node"] = field(default_factory=list)
 
+    @property
+    def source(self) -> str:
+        return f"{self.path}, line {self.line}"
+
     def error(self, message: str) -> InputError:
-        return InputError(f"{self.path}, line {self.line}: {message}")
+        return InputError(f"{self.source}: {message}")
 
     def all(self, tag: str) -> list["Node"]:
         return [child for child in self.children if child.tag == tag]
@@ -53,19 +56,22 @@ class Node:
             raise self.error(f"{key}={value!r:.80}: {_XACRO}")
         return value
 
-    def numbers(self, key: str, count: int) -> tuple[float, ...]:
+    def numbers(self, key: str, count: int, cap: float | None = None) -> tuple[float, ...]:
+        """`cap` is for a bound, which a file may make huge to say that there is none."""
         text = self.text(key)
         words = text.split()
         given = f"<{self.tag}> has {key}={text!r:.80}"
         if len(words) != count or not all(map(_NUMBER.fullmatch, words)):
             expected = "a number" if count == 1 else f"{count} numbers between spaces"
             raise self.error(f"{given}. Expected {expected}, written as in -0.5 or 5e-3")
+        if cap is not None:
+            return tuple(min(cap, max(-cap, float(word))) for word in words)
         if any(abs(float(word)) > MAX_NUMBER for word in words):
             raise self.error(f"{given}, beyond the limit of {MAX_NUMBER:g}")
         return tuple(map(float, words))
 
-    def number(self, key: str, default: float | None = None) -> float:
-        return default if default is not None and key not in self.attributes else self.numbers(key, 1)[0]
+    def number(self, key: str, default: float | None = None, cap: float | None = None) -> float:
+        return default if default is not None and key not in self.attributes else self.numbers(key, 1, cap)[0]
 
     def vector(self, key: str, default: Vector | None = None) -> Vector:
         if default is not None and key not in self.attributes:
@@ -74,7 +80,7 @@ class Node:
         return (x, y, z)
 
 
-def read_document(path: Path) -> Node:
+def read_document(path: Path, text: str) -> Node:
     """The `<robot>` element."""
     parser = expat.ParserCreate()
     open_nodes = [Node(path, 0, "", {})]
@@ -100,18 +106,19 @@ def read_document(path: Path) -> Node:
     parser.EndElementHandler = lambda _: open_nodes.pop()
     parser.EntityDeclHandler = refuse
     try:
-        parser.Parse(_text(path), True)
+        parser.Parse(_decoded(path, text), True)
     except expat.ExpatError as error:
         problem = expat.ErrorString(error.code)
-        raise InputError(f"{path}, line {error.lineno}: not valid XML, as a URDF is: {problem}") from error
+        raise InputError(
+            f"{path}, line {error.lineno}: not valid XML, as URDF and MJCF are: {problem}"
+        ) from error
     (root,) = open_nodes[0].children
     if root.tag != "robot":
-        raise root.error(f"not a URDF: it begins with <{root.tag:.80}> and not with <robot>")
+        raise root.error(f"not a URDF or MJCF: it begins with <{root.tag:.80}>, not with <robot> or <mujoco>")
     return root
 
 
-def _text(path: Path) -> str:
-    text = read_text(path, max_bytes=MAX_BYTES)
+def _decoded(path: Path, text: str) -> str:
     declared = _DECLARATION.match(text)
     if declared and UNDECODED in text and (encoding := _ENCODING.search(declared[0])):
         with suppress(LookupError, ValueError, OSError):

@@ -5,10 +5,10 @@ from pathlib import Path
 from gz_unitree.core.records import ORIGIN, Vector
 from gz_unitree.core.rotations import from_rpy
 from gz_unitree.model.description import Link, Shape
+from gz_unitree.model.imported.mesh_files import locate, missing_meshes
 from gz_unitree.model.kinematics import Pose
 from gz_unitree.model.merging import turned_inertia
 from gz_unitree.model.urdf.document import Node
-from gz_unitree.model.urdf.mesh_files import locate_meshes
 
 PLAIN: Vector = (0.6, 0.6, 0.62)
 _GEOMETRIES = ("box", "sphere", "cylinder", "capsule", "mesh")
@@ -22,7 +22,7 @@ def origin_of(node: Node) -> Pose:
 
 def read_links(robot: Node) -> dict[str, Link]:
     """The links by name, not yet joined. Their collisions may still be meshes."""
-    meshes = locate_meshes(robot)
+    meshes = _locate_meshes(robot)
     visuals = [visual for link in robot.all("link") for visual in link.all("visual")]
     # A material that has a name and a colour serves every visual that gives the name alone.
     palette = {
@@ -41,6 +41,21 @@ def read_links(robot: Node) -> dict[str, Link]:
         shapes = {"collisions": tuple(filter(None, solids)), "visuals": tuple(filter(None, looks))}
         links[name] = _body(name, node.find("inertial")).model_copy(update=shapes)
     return links
+
+
+def _locate_meshes(robot: Node) -> dict[str, Path]:
+    """The file of each `filename`. Raises InputError, naming those that are missing."""
+    meshes = {
+        mesh.text("filename"): mesh
+        for link in robot.all("link")
+        for part in (*link.all("visual"), *link.all("collision"))
+        for mesh in part.child("geometry").all("mesh")
+    }
+    folder = robot.path.resolve().parent
+    found = {name: path for name in meshes if (path := locate(name, folder))}
+    if missing := [name for name in meshes if name not in found]:
+        raise meshes[missing[0]].error(missing_meshes(missing, folder))
+    return found
 
 
 def _body(name: str, inertial: Node | None) -> Link:

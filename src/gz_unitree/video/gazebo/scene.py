@@ -95,7 +95,7 @@ def _add_terrain(model: _Model, boxes: Iterable[Shape]) -> None:
     for box in boxes:
         color = np.minimum(1, 1.4 * np.array(box.color))
         pieces.append((color.tolist(), _placed(box, triangles_of(box))))
-        if min(box.size[:2]) > TILES:
+        if box.kind == "box" and min(box.size[:2]) > TILES:
             across = np.floor(np.divide(box.size[:2], _SQUARE)).astype(int)
             dark = np.array([place for place in np.ndindex(*across) if sum(place) % 2])
             top = squares(_SQUARE * (dark - across / 2), _SQUARE, box.size[2] / 2 + 0.002)

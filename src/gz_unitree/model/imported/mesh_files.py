@@ -1,4 +1,4 @@
-"""Where the mesh files of a URDF are."""
+"""Where the mesh files of a model are."""
 
 import os
 from collections.abc import Iterator
@@ -6,27 +6,11 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from gz_unitree.core.text_files import UNDECODED
-from gz_unitree.model.urdf.document import Node
 
 _NAMED_AT_MOST = 5
 
 
-def locate_meshes(robot: Node) -> dict[str, Path]:
-    """The file of each `filename`. Raises InputError, naming those that are missing."""
-    meshes = {
-        mesh.text("filename"): mesh
-        for link in robot.all("link")
-        for part in (*link.all("visual"), *link.all("collision"))
-        for mesh in part.child("geometry").all("mesh")
-    }
-    folder = robot.path.resolve().parent
-    found = {name: path for name in meshes if (path := _locate(name, folder))}
-    if missing := [name for name in meshes if name not in found]:
-        raise meshes[missing[0]].error(_missing(missing, folder))
-    return found
-
-
-def _locate(name: str, folder: Path) -> Path | None:
+def locate(name: str, folder: Path) -> Path | None:
     places = [*_places(name, folder), *(_places(unquote(name), folder) if "%" in name else ())]
     found = next(filter(os.path.isfile, places), None) or next(filter(None, map(_in_any_case, places)), None)
     return found.resolve() if found else None
@@ -63,11 +47,11 @@ def _in_any_case(path: Path) -> Path | None:
     return matches[0] if len(matches) == 1 and matches[0].is_file() else None
 
 
-def _missing(names: list[str], folder: Path) -> str:
+def missing_meshes(names: list[str], folder: Path) -> str:
     first, *others = names
     message = f"the mesh {first!r:.300} is missing."
     if UNDECODED in first:
-        message += " Its name is in an unknown code page: save the URDF as UTF-8."
+        message += " Its name is in an unknown code page: save the file as UTF-8."
     elif place := next(_places(first, folder), None):
         message += f" Looked first for {place!s:.400}."
         if first.startswith("package://"):

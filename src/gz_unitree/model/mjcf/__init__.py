@@ -1,0 +1,1 @@
+"""The reader of MJCF files. MuJoCo does the parsing."""

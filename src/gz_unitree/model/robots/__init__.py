@@ -1,0 +1,1 @@
+"""The data sheets of the built-in robots."""
