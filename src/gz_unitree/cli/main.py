@@ -11,6 +11,7 @@ from gz_unitree.cli import options
 from gz_unitree.cli.build_plugins import build_plugins
 from gz_unitree.cli.compare import compare
 from gz_unitree.cli.doctor import doctor
+from gz_unitree.cli.export import export
 from gz_unitree.cli.init import init
 from gz_unitree.cli.install_gazebo import install_gazebo
 from gz_unitree.cli.merge import merge
@@ -29,6 +30,7 @@ app.command()(demo)
 app.command(context_settings=options.RUNS_A_PROGRAM)(sweep)
 app.command()(merge)
 app.command()(compare)
+app.command()(export)
 app.command()(serve)
 app.command()(init)
 app.command()(install_gazebo)

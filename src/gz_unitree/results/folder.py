@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gz_unitree.core.errors import InputError, RunError
+from gz_unitree.core.errors import GzUnitreeError, InputError, RunError
 from gz_unitree.results import swap
 from gz_unitree.system.temporary import unused_name
 
@@ -55,5 +55,9 @@ def _make(out: Path, staging: Path) -> None:
     try:
         staging.mkdir(mode=0o700, parents=True)
     except OSError as error:
-        kind = RunError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
-        raise kind(f"--out {out}: cannot be written: {error.strerror}") from error
+        raise unwritable(out, error) from error
+
+
+def unwritable(out: Path, error: OSError) -> GzUnitreeError:
+    kind = RunError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+    return kind(f"--out {out}: cannot be written: {error.strerror}")

@@ -1,0 +1,1 @@
+"""`gz-unitree export`: a stored run, for other tools."""
