@@ -58,10 +58,10 @@ def episodes(bench: Bench) -> Iterator[Row]:
 def _on_wake(result: RunResult, folder: Path) -> tuple[float, float, float, float]:
     """Seconds: the episode, the program's CPU, the bare physics and the plugin."""
     (program,) = re.findall(r"CPU seconds: (\S+)", (folder / "policy.log").read_text())
-    return result.wall_seconds, float(program), *_replayed(load_trajectory(folder / "trajectory.npz"))
+    return result.wall_seconds, float(program), *replayed(load_trajectory(folder / "trajectory.npz"))
 
 
-def _replayed(trajectory: Trajectory) -> tuple[float, float]:
+def replayed(trajectory: Trajectory) -> tuple[float, float]:
     """The same motion with no program: the seconds in the physics' own steps, and in our plugin."""
     episode, stepping, real_step = trajectory.episode, 0.0, mujoco.mj_step
 

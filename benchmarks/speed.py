@@ -11,6 +11,7 @@ from support.places import SHARED, WALK
 
 from benchmarks.bench import SDK_WALKER, Bench, Row
 from benchmarks.episodes import episodes
+from benchmarks.training import training
 from gz_unitree.video.make import make_video
 
 
@@ -60,7 +61,7 @@ def length(bench: Bench) -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = {group.__name__: group for group in (episodes, videos, sweep, length)}
+    groups = {group.__name__: group for group in (episodes, videos, sweep, length, training)}
     if unknown := set(sys.argv[1:]) - set(groups):
         sys.exit(f"Unknown group {unknown.pop()!r}. Valid choices: {', '.join(groups)}")
     print("| Measure | Against | Ratio | Target | Holds | Measured |\n|---|---|---|---|---|---|")

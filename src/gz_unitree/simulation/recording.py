@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gz_unitree.model.samples import COMMAND_FIELDS, Columns, Floats, first_sample
-from gz_unitree.results.trajectory import ARRAYS, Episode, Trajectory
+from gz_unitree.results.trajectory import ARRAYS, Episode, Series, Times, Trajectory
 
 _TYPES = {"samples": np.float32, "command": np.float32, "command_time": np.float64, "compute": np.float64}
 
 
 class Recording:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path | None = None) -> None:
+        """With no folder it is never flushed."""
         self.samples: list[Floats] = []  # batches of rows
         self.compute: list[tuple[float, int, float]] = []
         self._commands: list[Floats] = []
@@ -39,7 +40,14 @@ class Recording:
         self._append("compute", self.compute)
         del self.samples[:], self._commands[whole], self._command_times[whole], self.compute[:]
 
+    def unflushed(self, episode: Episode) -> Trajectory:
+        """The trajectory of a recording that is all in memory."""
+        samples, commands = np.concatenate(self.samples), np.array(self._commands)
+        times, compute = np.array(self._command_times), np.array(self.compute).reshape(-1, 3)
+        return _trajectory(episode, samples.astype(np.float32), commands.astype(np.float32), times, compute)
+
     def _append(self, name: str, rows: Any) -> None:
+        assert self._folder
         if len(rows):
             with (self._folder / name).open("ab") as file:
                 file.write(np.asarray(rows, _TYPES[name]).tobytes())
@@ -63,10 +71,17 @@ def recorded_trajectory(folder: Path | None, episode: Episode) -> Trajectory:
         samples = first_sample(robot).astype(np.float32)[None]
     commands, times = rows("command", len(COMMAND_FIELDS), len(robot.joints)), rows("command_time")
     count = min(len(commands), len(times))
+    return _trajectory(episode, samples, commands[:count], times[:count], rows("compute", 3))
+
+
+def _trajectory(
+    episode: Episode, samples: Series, commands: Series, times: Times, compute: Times
+) -> Trajectory:
+    columns = Columns(episode.world.robot)
     return Trajectory(
         episode,
-        command=commands[:count],
-        command_time=times[:count],
-        compute=rows("compute", 3),
+        command=commands,
+        command_time=times,
+        compute=compute,
         **{name: samples[:, getattr(columns, name)] for name in ARRAYS if hasattr(columns, name)},
     )

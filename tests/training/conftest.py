@@ -1,0 +1,1 @@
+from engines.contract.conftest import engine  # noqa: F401
