@@ -15,6 +15,7 @@ let
       "dask"
       "distributed"
     ];
+    mcap = if python.pkgs ? mcap then [ "mcap" ] else [ ]; # only recent nixpkgs have it
     pin = [ "pinocchio" ];
   };
   packagesOf = builtins.concatMap (

@@ -5,13 +5,15 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from mcap.reader import make_reader
-from mcap_ros2.decoder import DecoderFactory
 from support.runs import cli, run, script
 
 from gz_unitree import InputError
 from gz_unitree.commands.export.mcap import export_run
 from gz_unitree.evaluate.frames import link_frames, matrices
+
+pytest.importorskip("unitree_sdk2py", reason="the program needs Unitree's Python SDK")
+decoder = pytest.importorskip("mcap_ros2.decoder")
+make_reader = pytest.importorskip("mcap.reader").make_reader
 
 PROGRAM = "dog = Dog(); dog.hold(0.3); print('ValueError: hé', flush=True); dog.hold()"
 EVENTS = [
@@ -34,7 +36,7 @@ def topics(outcome):
     assert status == 0, output
     found, times = defaultdict(lambda: ([], [])), []
     with (outcome.folder / "new/run.mcap").open("rb") as file:
-        reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
+        reader = make_reader(file, validate_crcs=True, decoder_factories=[decoder.DecoderFactory()])
         for _, channel, record, message in reader.iter_decoded_messages(log_time_order=False):
             times.append(record.log_time)
             found[channel.topic][0].append(record.log_time / 1e9)
