@@ -74,7 +74,8 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     const gz::rendering::ScenePtr scene = gz::rendering::sceneFromFirstRenderEngine();
     if (!scene) return;
     if (replay_) {
-      replay_->Run(*scene, [this](auto& camera, auto time, const auto& labels) { Film(camera, time, labels); });
+      replay_->Run(*scene,
+                   [this](auto& camera, auto time, const auto& labels) { Film(camera, time, labels); });
       return;
     }
     if (!worldArrived_) return;  // the window draws before that: an empty scene, at time zero

@@ -24,7 +24,8 @@ namespace gz_unitree {
 ///   reply     1, once the frame is filmed
 class Replay {
  public:
-  using Film = std::function<void(gz::rendering::Camera&, std::chrono::nanoseconds, const std::vector<Label>&)>;
+  using Film =
+      std::function<void(gz::rendering::Camera&, std::chrono::nanoseconds, const std::vector<Label>&)>;
 
   explicit Replay(const tinyxml2::XMLElement& config);
 

@@ -1,6 +1,7 @@
 """What programs bring along: allocators, multicast, several processes, the date, a slow start."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -82,3 +83,42 @@ def test_work_on_a_starved_core_is_no_hang(tmp_path):
             hog.kill()
             hog.wait()
     assert status == 0, output
+
+
+def test_a_command_that_is_written_as_soon_as_its_writer_exists_arrives(tmp_path):
+    source = """
+        from cyclonedds.domain import DomainParticipant
+        from cyclonedds.pub import DataWriter
+        from cyclonedds.topic import Topic
+        from client import LowCmd_, unitree_hg_msg_dds__LowCmd_ as blank
+        command, participant = blank(), DomainParticipant(0)
+        topic, writers = Topic(participant, "rt/lowcmd", LowCmd_), []
+        while True:
+            writers.append(DataWriter(participant, topic))
+            writers[-1].write(command)
+            time.sleep(0.0625)
+    """
+    assert run_source(tmp_path, source).trajectory.command_time.tolist() == [n / 16 for n in range(16)]
+
+
+def test_a_thread_that_polls_is_named_and_the_key_calms_it(tmp_path):
+    source = """
+        robot, wakes = Client(), []
+        def poll():
+            while True: wakes.append(time.sleep(2e-4))
+        threading.Thread(target=poll, daemon=True).start()
+        robot.hold(0.5), print([len(wakes)]), robot.hold()
+    """
+    slow = run_source(tmp_path, source, duration=0.6)
+    assert re.search(r"thread \d+ \(.+\) wakes \d+ times a second.* shortest_sleep", slow.notes)
+    assert slow.printed[0] > 2400
+    calm = run_source(tmp_path, source, duration=0.6, shortest_sleep=0.002)
+    assert (calm.run.fingerprint, calm.notes) == (slow.run.fingerprint, "")
+    assert calm.printed[0] <= 250
+
+
+def test_fast_dds_is_named_with_its_remedy(tmp_path):
+    (tmp_path / "empty.c").write_text("")
+    compiled(tmp_path / "empty.c", tmp_path, "-shared").rename(tmp_path / "libfastrtps.so.2")
+    outcome = run_source(tmp_path, "import ctypes; ctypes.CDLL('./libfastrtps.so.2'); Client().hold()")
+    assert "uses Fast DDS" in outcome.notes and "rmw_cyclonedds_cpp" in outcome.notes

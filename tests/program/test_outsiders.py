@@ -1,5 +1,6 @@
 """Time stands still for children, and nothing that keeps the real clock feeds the program unnoticed."""
 
+import ctypes
 import os
 import shutil
 import subprocess
@@ -92,3 +93,39 @@ def test_time_stands_still_for_short_children_on_a_starved_core(tmp_path):
         finally:
             hog.kill()
     assert status == 0, output
+
+
+# Waits in io_uring for 20 ms, or for a completion that never comes.
+RING = """
+#include <linux/io_uring.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+static io_uring_params parameters;
+static int ring = syscall(SYS_io_uring_setup, 4, &parameters);
+extern "C" int wait_in_ring(bool timed) {
+  __kernel_timespec period{0, 20'000'000};
+  io_uring_getevents_arg limit{};
+  if (timed) limit.ts = reinterpret_cast<__u64>(&period);
+  const int flags = IORING_ENTER_GETEVENTS | IORING_ENTER_EXT_ARG;
+  syscall(SYS_io_uring_enter, ring, 0, 1, flags, &limit, sizeof limit);
+  return ring >= 0;
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("use", "cause"),
+    [
+        ("while wait(True): robot.send()", "off_clock"),
+        ("threading.Thread(target=wait, args=[False]).start(); robot.hold()", "completed"),
+    ],
+    ids=["paced", "only waiting"],
+)
+def test_a_timer_in_io_uring_is_named(tmp_path, use, cause):
+    (tmp_path / "ring.c").write_text(RING)
+    library = compiled(tmp_path / "ring.c", tmp_path, "-shared", "-fPIC")
+    if not ctypes.CDLL(str(library)).wait_in_ring(True):
+        pytest.skip("the kernel refuses io_uring")
+    source = f"import ctypes; wait = ctypes.CDLL('./ring').wait_in_ring; robot = Client()\n{use}"
+    run = run_source(tmp_path, source).run
+    assert (run.cause, "through io_uring" in run.reason) == (cause, cause == "off_clock"), run.reason

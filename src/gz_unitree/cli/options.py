@@ -24,7 +24,7 @@ Engines = Annotated[
     ),
 ]
 RobotName = Annotated[
-    str | None, typer.Option("--robot", metavar="NAME", help="h1_2 (default), g1, g1_lock_waist, h1 or go2.")
+    str | None, typer.Option("--robot", metavar="NAME", help="h1_2 (default), g1, go2 or another.")
 ]
 Duration = Annotated[float | None, typer.Option("--duration", metavar="S", help="Simulated seconds.")]
 Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="For noise, terrain and pushes.")]
@@ -38,7 +38,11 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The result fold
 Jobs = Annotated[
     int | None,
     typer.Option(
-        "--jobs", metavar="N", min=1, max=1024, help="Runs or videos at a time. Default: one for each core."
+        "--jobs",
+        metavar="N",
+        min=1,
+        max=1024,
+        help="Runs or videos at a time. Default: about one for each core.",
     ),
 ]
 NoVideo = Annotated[bool, typer.Option("--no-video", help="Make no video.")]

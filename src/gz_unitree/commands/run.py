@@ -46,7 +46,9 @@ def run_plan(
         raise InputError("--verify needs simulated time: with --realtime no two runs are alike")
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs: {jobs} is less than 1")
-    with result_folder(out) as staging, ThreadPoolExecutor(jobs := jobs or cores()) as pool:
+    # With one engine more than cores, the last would run while the other cores idle.
+    jobs = jobs or (len(plan.engines) if len(plan.engines) == cores() + 1 > 2 else cores())
+    with result_folder(out) as staging, ThreadPoolExecutor(jobs) as pool:
         work = _Work(plan, staging, verify, video, observer or Observer(), cancel or threading.Event())
         finished: dict[str, Future[RunResult]] = {}
 

@@ -10,6 +10,7 @@ import time
 from gz_unitree.core.units import NEVER, SECOND
 from gz_unitree.episode import off_clock
 from gz_unitree.episode.endings import Stop, failed
+from gz_unitree.episode.polling import Polling
 from gz_unitree.episode.session import Session
 from gz_unitree.program import tasks
 from gz_unitree.program.conductor import WAIT_SPIN, WAIT_TIMED, Conductor
@@ -37,6 +38,7 @@ class Lockstep:
         self._conductor = conductor
         self._watch = Watch(session.program.processes)
         self._feeds = off_clock.FeedCheck(conductor, session.program.processes, self._come_to_rest)
+        self._polling = Polling(conductor)
         self._on_wake = session.scenario.state_rate == "on-wake"
         self._zero: int | None = None  # on the conductor's clock
         self._began = self._last_busy = time.monotonic()
@@ -50,6 +52,7 @@ class Lockstep:
         session.begin()
         self._watch.find_threads()  # those of the domain that we have left are gone
         conductor.take_receipts()  # what came before time zero came at no time
+        session.notes += off_clock.fast_dds_notes(session.program.processes())
         state_due = inspection_due = 0
         published_step = -1
         while session.now < simulation.end:
@@ -67,6 +70,7 @@ class Lockstep:
             session.save_and_report()
             if session.now >= inspection_due:
                 inspection_due += _INSPECTION_PERIOD
+                session.notes += self._polling.take_notes(session.now)
                 off_clock.check_sleeps(self._watch.threads)
                 self._feeds.inspect()
 
@@ -132,6 +136,7 @@ class Lockstep:
             thread, kind = self._conductor.wake_next()
             if not thread:
                 return
+            self._polling.count(thread)
             used = self._watch.program_cpu
             commanded = self._come_to_rest()
             if kind == WAIT_TIMED or (kind == WAIT_SPIN and commanded):
@@ -168,6 +173,8 @@ class Lockstep:
                 if pauses:
                     pauses -= 1
                     time.sleep(_DISCOVERY_PAUSE)
+                elif self._conductor.next_deadline() < 0:  # a new writer, which has been found by now
+                    self._conductor.wake_next()
                 elif not (received and received.answered):
                     return commanded
             if time.monotonic() > self._hung_at:

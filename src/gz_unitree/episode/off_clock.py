@@ -1,5 +1,6 @@
 """Finds the parts of a program that do not follow simulated time, so that no run is silently wrong."""
 
+import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -13,6 +14,7 @@ from gz_unitree.program.feeds import Feed, real_time_feeds
 Threads = Iterable[tuple[int, int]]
 _LISTENING, _GLANCE = 1.5, 0.01  # wall-clock s
 _DELIVERIES = 2  # one may be a child's greeting
+_FAST_DDS = re.compile(r"/libfast(rtps|dds)[^/]*$")
 
 
 def off_clock(evidence: str) -> Stop:
@@ -47,6 +49,16 @@ def check_sleeps(threads: Threads, *, stuck: bool = False) -> None:
             )
 
 
+def fast_dds_notes(pids: Iterable[int]) -> list[str]:
+    """Its threads cannot be told from the program's, as it starts them and times them through libstdc++."""
+    users = [pid for pid in pids if any(map(_FAST_DDS.search, tasks.mapped_files(pid)))]
+    return [
+        f"{tasks.name(pid)} uses Fast DDS, whose discovery races simulated time, so runs may differ. "
+        "A ROS 2 node repeats with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp."
+        for pid in users[:1]
+    ]
+
+
 class FeedCheck:
     """Raises Stop once data keeps reaching the program from something that keeps the real clock."""
 
@@ -57,6 +69,7 @@ class FeedCheck:
         self._conductor, self._processes, self._come_to_rest = conductor, processes, come_to_rest
         self._examined: set[int] = set()
         self._deliveries: Counter[str] = Counter()
+        self._rings: set[tuple[int, int]] = set()  # the threads that were ever found waiting in io_uring
 
     def count_deliveries(self) -> None:
         receipts = self._conductor.take_receipts()
@@ -72,6 +85,13 @@ class FeedCheck:
     def inspect(self) -> None:
         if self._find():
             self._listen()
+        threads = {(pid, tid) for pid in self._processes() for tid in tasks.threads(pid)} - self._rings
+        for thread in sorted(each for each in threads if system_calls.waits_in_a_ring(*each)):
+            self._rings.add(thread)
+            before = tasks.seconds_with_and_without_a_core(*thread)
+            self._listen()
+            if tasks.seconds_with_and_without_a_core(*thread) != before and tasks.udp_ports(thread[0]):
+                raise off_clock(f"{tasks.name(*thread)} sleeps through io_uring, whose timers are real")
 
     def conclude(self, *, stalled: bool) -> list[str]:
         """Notes on the feeds that are left. `stalled` says that the program's commands have stopped."""

@@ -5,7 +5,7 @@ import re
 import signal
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -75,11 +75,17 @@ class _Episode:
 
     def run(self, clean_up: ExitStack) -> None:
         world, scenario = self.job.world, self.job.request.scenario
-        engine = self._open_engine()
-        clean_up.callback(engine.close)
-        simulation = Simulation(scenario, world, engine, ScriptedOperator(scenario, world), self.recording)
+        engines = clean_up.enter_context(ExitStack())  # closed after the program has ended
+
+        @cache
+        def simulation() -> Simulation:
+            engines.callback((engine := self._open_engine()).close)
+            gc.freeze()  # a full collection of all that is imported would stall a real-time run
+            return Simulation(scenario, world, engine, ScriptedOperator(scenario, world), self.recording)
+
+        if self.job.request.realtime:
+            simulation()  # in lockstep it loads while the program does, whose clock stands still
         bridge = Bridge(scenario, world)
-        gc.freeze()  # a full collection of all that is imported would stall a real-time run
         try:
             self._attempt(simulation, bridge, self.job.interfaces, clean_up)
         except Stop:
@@ -116,22 +122,25 @@ class _Episode:
             self.session.save_and_report()
 
     def _attempt(
-        self, simulation: Simulation, bridge: Bridge, interfaces: tuple[str, ...], clean_up: ExitStack
+        self, load: Callable[[], Simulation], bridge: Bridge, interfaces: tuple[str, ...], clean_up: ExitStack
     ) -> None:
-        request = self.job.request
-        conductor = None if request.realtime else Conductor(self._scratch, request.scenario.date)
+        request, scenario = self.job.request, self.job.request.scenario
+        conductor = (
+            None if request.realtime else Conductor(self._scratch, scenario.date, scenario.shortest_sleep)
+        )
         environment = program_environment(
             self.job.environment, interfaces, conductor.path if conductor else None
         )
         if request.list_files:
             self._opened.touch()
             environment[OPENED_VARIABLE] = str(self._opened)
-        scenario, log = request.scenario, ProgramLog(Path(self.job.log))
+        log = ProgramLog(Path(self.job.log))
         gamepad = Gamepad(self._scratch, plugged_in=bool(scenario.gamepad))
         keyboard = Keyboard(log, terminal=request.directed or any(event.type for event in scenario.events))
         keyboard.type(scenario.stdin)
         environment = gamepad.variables | environment | keyboard.variables
         program = Program(request.command, request.folder, environment, log, keyboard)
+        simulation = load()
         simulation.operator = operator = ScriptedOperator(scenario, self.job.world)
         self.session = Session(request, bridge, simulation, operator, program, gamepad, self._tell)
         pace = Lockstep(self.session, conductor) if conductor else RealTime(self.session)

@@ -1,8 +1,8 @@
 // The memory that the harness shares with every process of the program: the time, and who waits until when.
 //
 // A thread that makes a timed wait really makes it, with a limit in the far future that it keeps in this
-// memory. When its simulated deadline comes, the harness puts that limit in the past and interrupts the thread.
-// The call is made again, by us or by the C library, and now times out.
+// memory. When its simulated deadline comes, the harness puts that limit in the past and interrupts the
+// thread. The call is made again, by us or by the C library, and now times out.
 #pragma once
 
 #include <signal.h>
@@ -22,7 +22,7 @@ enum wait_state { WAIT_FREE, WAIT_CLAIMED, WAIT_PENDING, WAIT_DUE };
 // Mirrored in program/conductor.py.
 enum wait_kind {
   WAIT_TIMED = 1,
-  WAIT_SPIN,   // a pause forced on a loop that only reads the clock
+  WAIT_SPIN,   // a pause forced on a loop that only reads the clock, or on a new writer
   WAIT_START,  // a new thread's turn to begin
 };
 
@@ -39,8 +39,10 @@ struct wait {
 };
 
 struct shared_clock {
-  _Atomic int64_t now;  // simulated ns since the program's start
-  int64_t date;         // ns since 1970 at that start
+  _Atomic int64_t now;    // simulated ns since the program's start
+  int64_t date;           // ns since 1970 at that start
+  int64_t shortest_wait;  // ns. Without it a loop around usleep(1) would all but stop time
+  int last_woken;         // a thread's id
   _Atomic uint32_t threads;
   _Atomic uint32_t waits_used;  // no wait beyond this index was ever claimed
   _Atomic uint32_t socket_timeouts;

@@ -21,9 +21,9 @@ WAIT_TIMED, WAIT_SPIN, WAIT_START = 1, 2, 3
 def conductor_library() -> ctypes.CDLL:
     library = ctypes.CDLL(str(native.library("conductor")))
     library.shared_size.restype = c_size_t
-    for name in ("next_deadline", "wake_next", "socket_timeouts", "take_receipt"):
+    for name in ("next_deadline", "wake_next", "last_woken", "socket_timeouts", "take_receipt"):
         getattr(library, name).argtypes = [c_void_p]
-    for name in ("set_date", "set_time", "is_waiting", "settle"):
+    for name in ("set_date", "set_shortest_wait", "set_time", "is_waiting", "settle"):
         getattr(library, name).argtypes = [c_void_p, c_int64]
     library.next_deadline.restype = library.wake_next.restype = library.take_receipt.restype = c_int64
     return library
@@ -32,7 +32,7 @@ def conductor_library() -> ctypes.CDLL:
 class Conductor:
     """Times are nanoseconds since the program's start."""
 
-    def __init__(self, scratch: Path, date: str | None) -> None:
+    def __init__(self, scratch: Path, date: str | None, shortest_sleep: float) -> None:
         descriptor, name = tempfile.mkstemp(prefix="clock-", dir=scratch)
         self.path = Path(name)
         self.now = 0
@@ -43,6 +43,7 @@ class Conductor:
             )  # a full disk shows now, not as SIGBUS
             self._memory = mmap.mmap(file.fileno(), 0)
         self._shared = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))
+        library.set_shortest_wait(self._shared, round(shortest_sleep * SECOND))
         # A whole second, so that differences of dates round alike in every run.
         library.set_date(
             self._shared, int(datetime.fromisoformat(date).timestamp() if date else time.time()) * SECOND
@@ -61,6 +62,10 @@ class Conductor:
         """Wake the first thread that is due. Returns its number and its kind of wait, or zeros."""
         woken: int = self._library.wake_next(self._shared)
         return divmod(woken, 4)
+
+    def last_woken(self) -> int:
+        """That thread's id."""
+        return int(self._library.last_woken(self._shared))
 
     def saw_socket_timeouts(self) -> bool:
         return bool(self._library.socket_timeouts(self._shared))

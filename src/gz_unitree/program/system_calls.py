@@ -14,6 +14,7 @@ _NUMBERS = {
     "poll": (7, None), "ppoll": (271, 73), "select": (23, None), "pselect": (270, 72),
     "epoll_wait": (232, None), "epoll_pwait": (281, 22), "epoll_pwait2": (441, 441),
     "nanosleep": (35, 101), "clock_nanosleep": (230, 115), "futex": (202, 98),
+    "io_uring_enter": (426, 426),
 }  # fmt: skip
 _NAMES = {str(numbers[platform.machine() == "aarch64"]): name for name, numbers in _NUMBERS.items()}
 # The argument that holds a call's time limit: a pointer, or else milliseconds.
@@ -30,6 +31,11 @@ def _call(pid: int, tid: int) -> tuple[str, list[int]]:
 def sleeps_in_real_time(pid: int, tid: int) -> bool:
     """Our clock library sleeps through other calls than these."""
     return _call(pid, tid)[0].endswith("nanosleep")
+
+
+def waits_in_a_ring(pid: int, tid: int) -> bool:
+    """What it has asked of io_uring, a timer perhaps, cannot be seen."""
+    return _call(pid, tid)[0] == "io_uring_enter"
 
 
 def has_time_limit(pid: int, tid: int) -> bool:

@@ -29,6 +29,9 @@ void pause_until(int64_t deadline, enum wait_kind kind);
 bool inside_dds(const void* address);
 bool on_simulated_time(const void* caller);
 
+// writers.c
+void let_new_writers_be_found(void);  // for a reading of the clock by Cyclone DDS
+
 // reads.c
 int64_t clock_origin(clockid_t clock);  // its reading at simulated time 0; -1 for a clock that stays real
 int64_t deadline_at(const struct timespec* time, const void* caller);

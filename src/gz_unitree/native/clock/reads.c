@@ -59,7 +59,8 @@ static void pause_spinning_thread(void) {
   // A Python thread would keep the interpreter's lock, and so every state from its own callback.
   bool python = Py_IsInitialized && PyGILState_Check && Py_IsInitialized() && PyGILState_Check();
   void* interpreter = python ? PyEval_SaveThread() : NULL;
-  pause_until(after(SPIN_PAUSE), WAIT_SPIN);
+  int64_t shortest = shared_clock()->shortest_wait;
+  pause_until(after(shortest > SPIN_PAUSE ? shortest : SPIN_PAUSE), WAIT_SPIN);
   if (python) PyEval_RestoreThread(interpreter);
 }
 
@@ -86,6 +87,7 @@ static int read_clock(clockid_t clock, struct timespec* time, const void* caller
   int64_t origin = clock_origin(clock);
   if (origin < 0) return REAL(clock_gettime)(clock, time);
   if (inside_dds(caller)) {
+    let_new_writers_be_found();
     int result = REAL(clock_gettime)(clock, time);
     last_real_reading[origin >= FIRST_DATE] = from_timespec(time);
     return result;

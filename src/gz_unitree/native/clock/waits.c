@@ -11,8 +11,6 @@
 #include "clock.h"
 
 #define FAR_FUTURE_SECONDS (INT64_C(1) << 32)
-// As the kernel's default timer slack. Without it a loop around usleep(1) would all but stop time.
-#define SHORTEST_WAIT 50000
 
 PER_THREAD uint32_t thread_order;
 static struct shared_clock* shared;
@@ -107,24 +105,32 @@ struct wait* begin_wait(int64_t deadline, enum wait_kind kind) {
 }
 
 struct wait* begin_timed_wait(int64_t deadline) {
-  int64_t now = shared->now;
-  if (deadline <= now) return &already_due;
-  return begin_wait(deadline < now + SHORTEST_WAIT ? now + SHORTEST_WAIT : deadline, WAIT_TIMED);
+  if (deadline <= shared->now) return &already_due;
+  int64_t soonest = after(shared->shortest_wait);
+  return begin_wait(deadline < soonest ? soonest : deadline, WAIT_TIMED);
 }
 
 void end_wait(struct wait* wait) {
   if (wait != &already_due) wait->state = WAIT_FREE;
 }
 
+static int64_t process_cpu(void) {
+  struct timespec used;
+  REAL(clock_gettime)(CLOCK_PROCESS_CPUTIME_ID, &used);
+  return from_timespec(&used);
+}
+
 // Unlike a sleep, it ends early for no signal, and no thread can be cancelled in it.
 void pause_until(int64_t deadline, enum wait_kind kind) {
   int saved_errno = errno;
   struct wait* wait = begin_wait(deadline, kind);
-  while (wait->state != WAIT_DUE) {
-    // A creator may spin until its thread has begun. Then no turn ever comes, so the thread takes one.
-    struct timespec limit = kind == WAIT_START ? (struct timespec){.tv_sec = 2} : wait->timeout;
-    if (REAL(syscall)(SYS_ppoll, NULL, 0, &limit, NULL, 0) == 0) break;
-  }
+  // A creator may spin until its thread has begun. Then no turn ever comes, so the thread takes one.
+  int64_t patience = kind == WAIT_START ? process_cpu() + 2 * SECOND : NEVER;
+  do {
+    wait->timeout = (struct timespec){.tv_sec = kind == WAIT_START ? 1 : FAR_FUTURE_SECONDS};
+    atomic_thread_fence(memory_order_seq_cst);  // the harness marks it due first, and then clears the limit
+  } while (wait->state != WAIT_DUE &&
+           (REAL(syscall)(SYS_ppoll, NULL, 0, &wait->timeout, NULL, 0) != 0 || process_cpu() < patience));
   end_wait(wait);
   errno = saved_errno;
 }

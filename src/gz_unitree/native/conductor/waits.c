@@ -8,6 +8,8 @@
 
 EXPORT size_t shared_size(void) { return sizeof(struct shared_clock); }
 EXPORT void set_date(struct shared_clock* shared, int64_t date) { shared->date = date; }
+EXPORT void set_shortest_wait(struct shared_clock* shared, int64_t length) { shared->shortest_wait = length; }
+EXPORT int last_woken(struct shared_clock* shared) { return shared->last_woken; }
 EXPORT void set_time(struct shared_clock* shared, int64_t now) { shared->now = now; }
 EXPORT uint32_t socket_timeouts(struct shared_clock* shared) { return shared->socket_timeouts; }
 
@@ -56,6 +58,7 @@ EXPORT int64_t wake_next(struct shared_clock* shared) {
     if (!atomic_compare_exchange_strong(&wait->state, &expected, WAIT_DUE)) continue;
     wait->timeout.tv_sec = 0;
     wait->until.tv_sec = -1;
+    shared->last_woken = tid;
     if (syscall(SYS_tgkill, pid, tid, WAKE_SIGNAL) == 0) return woken;
     wait->state = WAIT_FREE;  // the thread ended while it waited
   }
