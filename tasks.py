@@ -67,8 +67,8 @@ def benchmark(context: Context, only: str = "") -> None:
 
 
 @task
-def soak(context: Context, runs: int = 200) -> None:
-    """Repeat one run with every core busy, and count the fingerprints."""
+def soak(context: Context, runs: int = 100) -> None:
+    """Repeat the whole command with every core busy, and count the fingerprints."""
     context.run(f"python -m benchmarks.soak {runs}")
 
 

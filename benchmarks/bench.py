@@ -1,6 +1,7 @@
 """What the measurements share: the programs, the scenario, and timed runs."""
 
 import contextlib
+import os
 import shlex
 import subprocess
 import sys
@@ -18,6 +19,7 @@ from support.places import OLD_CYCLONE, POLICIES, PROGRAMS, WALK
 import gz_unitree
 from gz_unitree.engines.registry import ENGINES, why_missing
 
+HEADING = "| Measure | Against | Ratio | Target | Holds | Measured |\n|---|---|---|---|---|---|"
 SDK_WALKER = ["env", f"PYTHONPATH={OLD_CYCLONE}", sys.executable, f"{PROGRAMS}/sdk_walker.py", str(POLICIES)]
 
 
@@ -47,6 +49,7 @@ class Row:
 @dataclass(frozen=True)
 class Usage:
     seconds: float
+    cpu_seconds: float
     megabytes: float  # the peak of our processes together, without the program
 
 
@@ -80,15 +83,19 @@ class Bench:
 
 
 def timed(words: Sequence[str | Path], folder: Path) -> Usage:
-    began, peak = time.perf_counter(), 0
+    began, peak, used = time.perf_counter(), 0, _children_cpu()
     with subprocess.Popen(words, cwd=folder, stdout=subprocess.DEVNULL) as process:
         while process.returncode is None:
             with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(0.1)
+                process.wait(0.25)
             with contextlib.suppress(psutil.Error):
                 family = [root := psutil.Process(process.pid), *root.children(recursive=True)]
                 ours = [each for each in family if "GZ_UNITREE_CLOCK" not in each.environ()]
                 peak = max(peak, sum(each.memory_info().rss for each in ours))
     if process.returncode:
         sys.exit(f"{shlex.join(map(str, words))} exited with status {process.returncode}.")
-    return Usage(time.perf_counter() - began, peak / 1e6)
+    return Usage(time.perf_counter() - began, _children_cpu() - used, peak / 1e6)
+
+
+def _children_cpu() -> float:
+    return (times := os.times()).children_user + times.children_system

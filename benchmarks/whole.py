@@ -1,72 +1,115 @@
-"""Times the whole command beside the first release: `python -m benchmarks.whole SCENARIO -- COMMAND...`.
+"""Times the whole command beside the first release.
 
-The command runs in the folder that PROGRAM_FOLDER names, or else in this one.
+    python -m benchmarks.whole SCENARIO [LEARNED] -- COMMAND...
+
+The command runs in the folder that PROGRAM_FOLDER names, or else in this one. LEARNED is a scenario that
+`init` wrote, which that release cannot read. With it, only that is timed against SCENARIO.
 """
 
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from support.places import ROOT
 
 import gz_unitree
-from benchmarks.bench import Row, Usage, timed
+from benchmarks.bench import HEADING, Row, Usage, timed
+from benchmarks.episodes import replayed
+from gz_unitree.engines.gazebo.installation import find_gz, is_pinned
+from gz_unitree.engines.gazebo.pinned import GAZEBO
+from gz_unitree.system.processes import cores
 
 RELEASE = "8f7ce77"
 ON_WAKE = ("--set", "state_rate=on-wake")
+TODAY = [sys.executable, "-m", "gz_unitree"]
 
 
 def released(folder: Path) -> list[str]:
-    """The command of that release, built in `folder`."""
+    """The command of that release, built in `folder` for the Gazebo that we use."""
     archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], check=True, capture_output=True).stdout
     subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
     subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=folder, check=True)
-    start = f"import sys; sys.path.insert(0, {str(folder / 'src')!r}); import gz_unitree.__main__"
-    command = [sys.executable, "-c", start]
-    subprocess.run([*command, "build-plugins"], check=True, stdout=subprocess.DEVNULL)
-    return command
+    variables = [f"PATH={Path(find_gz()).parent}:{os.environ['PATH']}"]
+    start = f"import sys; sys.path.insert(0, {str(folder / 'src')!r}); from gz_unitree.cli.main import main"
+    command = [sys.executable, "-c", f"{start}; main()"]
+    prefix = [f"CMAKE_PREFIX_PATH={GAZEBO.prefix}"] * is_pinned(find_gz())
+    subprocess.run(["env", *variables, *prefix, *command, "build-plugins"], check=True, stdout=sys.stderr)
+    return ["env", *variables, *command]
+
+
+class Runs:
+    def __init__(self, scratch: Path, program: list[str]) -> None:
+        self.old, self.out, self._program = released(scratch), scratch / "out", program
+        self.fingerprints: set[tuple[str, str]] = set()
+
+    def run(self, command: list[str], scenario: Path, *options: str) -> Usage:
+        words = [*command, "run", str(scenario), "--out", str(self.out), *options, "--", *self._program]
+        usage = timed(words, Path(os.environ.get("PROGRAM_FOLDER", ".")))
+        self.last = gz_unitree.load_report(self.out).runs
+        if "--no-video" not in options and (
+            notes := [r.video.note for r in self.last if r.video and r.video.note]
+        ):
+            sys.exit(notes[0])
+        if "--realtime" not in options:
+            self.fingerprints |= {(each.engine, each.fingerprint) for each in self.last}
+        return usage
+
+
+def _faster(measure: str, before: Usage, after: Usage, target: float) -> Row:
+    detail = f"{after.seconds:.0f} s, {before.seconds:.0f} s"
+    return Row(measure, RELEASE, before.seconds / after.seconds, target, detail=detail)
+
+
+def _rows(runs: Runs, scenario: Path) -> Iterator[Row]:
+    before, after = runs.run(runs.old, scenario), runs.run(TODAY, scenario)
+    yield _faster("The whole command", before, after, 1.7)
+    busy = after.cpu_seconds / after.seconds / cores()
+    yield Row("Its CPU time", "all cores throughout", busy, 0.9, detail=f"{after.cpu_seconds:.0f} s")
+    yield Row("Its peak memory", "1500 MB", after.megabytes / 1500, 1, True, f"{after.megabytes:.0f} MB")
+    yield _faster("With on-wake", before, runs.run(TODAY, scenario, *ON_WAKE), 2.5)
+    before, after = (
+        runs.run(runs.old, scenario, "--no-video"),
+        runs.run(TODAY, scenario, "--no-video", *ON_WAKE),
+    )
+    yield _faster("With on-wake, both without video", before, after, 3)
+
+    def episode(*options: str) -> float:
+        runs.run(TODAY, scenario, "--no-video", "--engine", "mujoco", *options)
+        return runs.last[0].wall_seconds
+
+    lockstep, paced = episode(), episode("--realtime")
+    yield Row(
+        "The MuJoCo episode", "`--realtime`", paced / lockstep, 1.8, detail=f"{lockstep:.1f} s, {paced:.1f} s"
+    )
+    runs.run(TODAY, scenario, "--no-video", "--jobs", "1", *ON_WAKE)
+    for result in runs.last:
+        trajectory = gz_unitree.load_trajectory(runs.out / result.folder / "trajectory.npz")
+        program, physics = float(trajectory.compute[:, 2].sum()), replayed(trajectory)[0]
+        detail = f"{result.wall_seconds:.2f} s; program {program:.2f} s, physics {physics:.2f} s"
+        ratio = result.wall_seconds / (program + physics)
+        yield Row(f"{result.engine}, on-wake", "the program plus bare physics", ratio, 1.25, True, detail)
+    if len(runs.fingerprints) > len(runs.last):
+        sys.exit(f"The fingerprints differ: {sorted(runs.fingerprints)}")
 
 
 def main() -> None:
-    if sys.argv[2:3] != ["--"]:
+    if (split := sys.argv.index("--") if "--" in sys.argv else 0) not in (2, 3):
         sys.exit(__doc__)
-    scenario, program = Path(sys.argv[1]).absolute(), sys.argv[2:]
+    scenario, *learned = (Path(name).absolute() for name in sys.argv[1:split])
     with tempfile.TemporaryDirectory(prefix="gz-unitree-") as scratch:
-        old, new = released(Path(scratch)), [sys.executable, "-m", "gz_unitree"]
-        fingerprints = set()
-
-        def run(command: list[str], *options: str) -> Usage:
-            out = Path(scratch, "out")
-            words = [*command, "run", str(scenario), "--out", str(out), *options, *program]
-            usage = timed(words, Path(os.environ.get("PROGRAM_FOLDER", ".")))
-            fingerprints.add(tuple(each.fingerprint for each in gz_unitree.load_report(out).runs))
-            return usage
-
-        def faster(measure: str, before: Usage, after: Usage, target: float) -> None:
-            detail = f"{after.seconds:.0f} s, {before.seconds:.0f} s"
-            print(Row(measure, RELEASE, before.seconds / after.seconds, target, detail=detail), flush=True)
-
-        print("| Measure | Against | Ratio | Target | Holds | Measured |\n|---|---|---|---|---|---|")
-        before, after = run(old), run(new)
-        faster("The whole command", before, after, 1.7)
-        print(
-            Row(
-                "The same: peak memory",
-                "1500 MB",
-                after.megabytes / 1500,
-                1,
-                True,
-                f"{after.megabytes:.0f} MB",
+        runs = Runs(Path(scratch), sys.argv[split + 1 :])
+        print(HEADING)
+        if learned:
+            print(
+                _faster(
+                    "With the learned scenario", runs.run(runs.old, scenario), runs.run(TODAY, learned[0]), 4
+                )
             )
-        )
-        faster("With on-wake", before, run(new, *ON_WAKE), 2.5)
-        faster(
-            "With on-wake, both without video", run(old, "--no-video"), run(new, "--no-video", *ON_WAKE), 3
-        )
-        if len(fingerprints) > 1:
-            sys.exit("The fingerprints differ.")
+        for row in () if learned else _rows(runs, scenario):
+            print(row, flush=True)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import typer
 
 from gz_unitree.cli import options
 from gz_unitree.cli.build_plugins import build_plugins
+from gz_unitree.cli.calibrate import calibrate, replay
 from gz_unitree.cli.compare import compare
 from gz_unitree.cli.doctor import doctor
 from gz_unitree.cli.export import export
@@ -33,6 +34,8 @@ app.command()(compare)
 app.command()(export)
 app.command()(serve)
 app.command()(init)
+app.command()(calibrate)
+app.command()(replay)
 app.command()(install_gazebo)
 app.command()(build_plugins)
 app.command()(doctor)

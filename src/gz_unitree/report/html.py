@@ -3,7 +3,7 @@
 import shlex
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from gz_unitree.core.errors import InputError
 from gz_unitree.evaluate.metrics.compute import thread_name
@@ -17,7 +17,7 @@ from gz_unitree.results.report import Report, RunResult
 from gz_unitree.results.trajectory import load_trajectory
 
 
-def html_report(report: Report, folder: Path) -> str:
+def template(name: str) -> Template:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -26,10 +26,14 @@ def html_report(report: Report, folder: Path) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
+    return environment.get_template(name)
+
+
+def html_report(report: Report, folder: Path) -> str:
     runs = tables.featured(report)
     curves = {place: found for place, run in enumerate(runs) if (found := _curves(folder, run))}
     duration = max([0.1, *(run.sim_seconds for run in runs)])
-    return environment.get_template("report.html").render(
+    return template("report.html").render(
         report=report,
         runs=runs,
         name_of=lambda run: tables.name_of(report, run),

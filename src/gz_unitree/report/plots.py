@@ -50,7 +50,7 @@ def ticks(low: float, high: float, most: int = 4) -> list[float]:
     ]
 
 
-def _points(x: Floats, y: Floats) -> str:
+def points(x: Floats, y: Floats) -> str:
     """From shares of the plot, counted from its lower left."""
     return " ".join(f"{a * SIZE:.1f},{(1 - b) * SIZE:.0f}" for a, b in zip(x, y, strict=True))
 
@@ -70,7 +70,7 @@ def _time_plot(name: str, runs: dict[int, Curves], duration: float) -> Plot:
     marks = ticks(min(values.min(), least[0]), max(values.max(), least[1]))
 
     def line(time: Floats, series: Floats) -> str:
-        return _points(time / duration, (series - marks[0]) / (marks[-1] - marks[0]))
+        return points(time / duration, (series - marks[0]) / (marks[-1] - marks[0]))
 
     lines = {place: line(curves.time, curves.measured[name]) for place, curves in runs.items()}
     return Plot(title, unit, marks, lines, None if asked is None else line(longest.time, asked))
@@ -79,14 +79,14 @@ def _time_plot(name: str, runs: dict[int, Curves], duration: float) -> Plot:
 def top_view(runs: dict[int, Curves]) -> TopView | None:
     if not runs:
         return None
-    points = np.concatenate([curves.path for curves in runs.values()])
-    low, high = points.min(axis=0), points.max(axis=0)
+    places = np.concatenate([curves.path for curves in runs.values()])
+    low, high = places.min(axis=0), places.max(axis=0)
     side = max(float((high - low).max()) * 1.15, 1.0)
     corner = (low + high - side) / 2
     marks = ticks(0, side, most=8)
     return TopView(
         cell=marks[1],
-        lines={place: _points(*((curves.path - corner) / side).T) for place, curves in runs.items()},
+        lines={place: points(*((curves.path - corner) / side).T) for place, curves in runs.items()},
         grid=[round(mark / side * SIZE, 1) for mark in marks[1:-1]],
         ends={place: float(curves.time[-1]) for place, curves in runs.items()},
     )

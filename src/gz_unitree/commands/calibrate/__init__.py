@@ -1,0 +1,1 @@
+"""`calibrate` and `replay`: the simulated motors against logs of a real robot."""
