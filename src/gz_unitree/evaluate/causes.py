@@ -323,10 +323,14 @@ def _too_slow(run: MeasuredRun) -> Diagnosis | None:
     checks, seconds = run.episode.scenario.checks, asked_seconds(run)
     for metric, least in (("progress", checks.min_progress), ("distance", checks.min_distance)):
         if seconds and least and run.value(metric) < least:
+            advice = "check the scale of the velocity command, and how well it is tracked"
+            if (row := run.signals.reached_terrain) is not None and row < run.signals.end:
+                met = f"it met the terrain at {row * run.episode.world.step:.1f} s"
+                advice = f"{met}, so see in the video whether that stopped it, or else {advice}"
             return Diagnosis(
                 "too_slow",
                 f"{metric} was {run.value(metric):.3g} m in {seconds:.1f} s of walking, but must be "
-                f"at least {least:g} m: check the scale of the velocity command, and how well it is tracked",
+                f"at least {least:g} m: {advice}",
             )
     return None
 

@@ -52,6 +52,10 @@ class Ground:
         nearer = self.distance(points) < np.minimum(points[..., 2], radii + 2 * TOUCHING)
         return np.asarray((nearer | (self.height(points) > 0)).any(axis=1))
 
+    def is_off_floor(self, link: str, frame: Frame) -> NDArray[np.bool_]:
+        heights = frame.placed(self.probes[link].centers)[..., 2] - self.probes[link].radii
+        return np.asarray(heights.min(axis=1) > TOUCHING)
+
     def edge_gaps(self, shapes: tuple[Shape, ...], frame: Frame) -> tuple[Floats, Floats]:
         """For each row, the terrain's edge nearest to a link's shapes: its point there, and the gap.
 

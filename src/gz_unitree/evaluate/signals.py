@@ -84,6 +84,8 @@ def signals_of(trajectory: Trajectory) -> Signals:
                 foot_gap[rows, foot], foot_slip[rows, foot] = gap[own], slip[own]
             elif link.collisions:
                 touches, rests = _body_link(ground, robot, link, frames[link.name])
+                if world.terrain and touches.any():  # a knee may meet a wall that no foot has reached
+                    on_terrain[rows] |= (touches & ground.is_off_floor(link.name, frames[link.name]))[own]
                 touching[rows][touches[own]] = resting[rows][rests[own]] = index
 
     down = (tilt > FALLEN_TILT) | (height < FALLEN_HEIGHT * robot.start_height)

@@ -67,6 +67,7 @@ class Sheet(Record):
     foot_sensors: bool = False
     parallel_slots: tuple[int, ...] = ()
     lying: tuple[float, ...] = ()
+    built_straight: bool = False
     imu: Imu
     secondary_imu: Imu | None = None
     drive: Drive
@@ -119,6 +120,7 @@ class Sheet(Record):
             foot_sensors=self.foot_sensors,
             parallel_slots=tuple(slot for slot in self.parallel_slots if slot in slots),
             lying=self.lying,
+            built_straight=self.built_straight,
             start_height=standing_height(merged.links, self.feet),
         )
 
@@ -144,7 +146,7 @@ class Sheet(Record):
             )
         fittings = self.measured | revisions.get(robot.mode_machine, revisions[self.mode_machine]).measured
         figures = {group: fitting.figures() for group, fitting in fittings.items()}
-        return with_figures(robot, figures).replaced(delay=self.delay)
+        return with_figures(robot, figures).replaced(delay=self.delay, built_straight=False)
 
     def holding(self, name: str, joints: Collection[str]) -> Robot:
         """The robot with some of its joints fixed at zero."""

@@ -217,6 +217,11 @@ def test_the_go2s_feet_feel_its_weight_on_terrain_and_nothing_in_the_air(engine)
     assert not done["hang"].foot_force[-1].any()
 
 
+@pytest.mark.parametrize("name", ["go2w", "b2"])
+def test_a_robot_that_starts_with_bent_legs_is_not_thrown_up(engine, name):
+    assert run(name, engine)["stand"].base_linear_velocity[:10, 2].max() < 0.02
+
+
 def test_wheels_roll_without_slipping_and_turn_past_a_full_circle(engine):
     roll = run("go2w", engine)["roll"]
     turned = (roll.q[-1] - roll.q[0])[12:]

@@ -11,8 +11,9 @@ import numpy as np
 from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.documents import Documents
 from gz_unitree.engines.gazebo.installation import BRIDGE, PLUGIN_PATH, find_gz, find_plugin
+from gz_unitree.engines.gazebo.posing import built_at_start
 from gz_unitree.engines.gazebo.processes import GazeboProcesses
-from gz_unitree.engines.gazebo.sdf import add, document, world_element
+from gz_unitree.engines.gazebo.sdf import BULLET, add, document, world_element
 from gz_unitree.model.samples import COMMAND_FIELDS, Columns, Floats, Loads
 from gz_unitree.model.world import World
 
@@ -38,12 +39,12 @@ class GazeboEngine:
     def __init__(self, world: World, physics: str, scratch: Path) -> None:
         """`physics` is `sdf.DART` or `sdf.BULLET`. Returns once the plugin has seen the robot."""
         self._physics, self._documents = physics, Documents()
-        self._width = Columns(world.robot).width
+        self._width, self._angles = Columns(world.robot).width, Columns(world.robot).q
         gz, self._plugin = find_gz(), find_plugin(BRIDGE)
         self._gazebo = gazebo = GazeboProcesses(scratch)
         try:
             gazebo.offer_plugin("GZ_SIM_SYSTEM_PLUGIN_PATH", self._plugin)
-            gazebo.write("world.sdf", document(_harness_world(world, physics, gazebo.plugin_descriptor)))
+            gazebo.write("world.sdf", document(self._described(world)))
             command = [*_OFFLINE, gz, "sim", "-s", "-v", "2", "world.sdf"]
             gazebo.start("Gazebo", command, pass_fds=[gazebo.plugin_descriptor])
             self._begin(world, "the bridge plugin to come up")
@@ -53,13 +54,21 @@ class GazeboEngine:
 
     def reset(self, world: World) -> None:
         gazebo = self._gazebo
-        number, file, text = self._documents.update(
-            _harness_world(world, self._physics, gazebo.plugin_descriptor)
-        )
+        number, file, text = self._documents.update(self._described(world))
         gazebo.write(file, text)
         unused = np.zeros((len(COMMAND_FIELDS), len(world.robot.joints)))
         gazebo.send(_REQUEST.pack(0, number, 0, 0, 0) + unused.tobytes())
         self._begin(world, "a reset")
+
+    def _described(self, world: World) -> Element:
+        """Also sets `_zeros`: the angles from which the server counts, unless they are the robot's own."""
+        robot, starts = world.robot, np.array([joint.start for joint in world.robot.joints])
+        self._zeros = (
+            starts if self._physics == BULLET and starts.any() and not robot.built_straight else None
+        )
+        if self._zeros is not None:
+            world = world.model_copy(update={"robot": built_at_start(robot)})
+        return _harness_world(world, self._physics, self._gazebo.plugin_descriptor)
 
     def _begin(self, world: World, awaited: str) -> None:
         protocol, width, most_steps = self._gazebo.receive(3, START_SECONDS, awaited)
@@ -83,6 +92,9 @@ class GazeboEngine:
         return self.answer(steps)
 
     def ask(self, steps: int, command: Floats, loads: Loads) -> None:
+        if self._zeros is not None:
+            command = np.array(command, float)
+            command[0] -= self._zeros
         self._gazebo.send(
             _REQUEST.pack(steps, loads.gantry, *loads.push) + np.asarray(command, float).tobytes()
         )
@@ -94,7 +106,10 @@ class GazeboEngine:
         if reply[0]:
             time = self._steps * self._step
             raise RunError(f"the physics diverged in Gazebo by {time:.3f} s: a speed grew beyond all bounds")
-        return reply[_REPLY_HEADER:].reshape(steps, self._width)
+        samples = reply[_REPLY_HEADER:].reshape(steps, self._width)
+        if self._zeros is not None:
+            samples[:, self._angles] += self._zeros
+        return samples
 
     def close(self) -> None:
         self._gazebo.close()
