@@ -47,8 +47,9 @@ def run_plan(
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs: {jobs} is less than 1")
     # With one engine more than cores, the last would run while the other cores idle.
-    jobs = jobs or (len(plan.engines) if len(plan.engines) == cores() + 1 > 2 else cores())
-    with result_folder(out) as staging, ThreadPoolExecutor(jobs) as pool:
+    odd_one = plan.engines[0] if not jobs and len(plan.engines) == cores() + 1 else None
+    jobs = jobs or cores()
+    with result_folder(out) as staging, ThreadPoolExecutor(jobs) as pool, ThreadPoolExecutor(1) as spare:
         work = _Work(plan, staging, verify, video, observer or Observer(), cancel or threading.Event())
         finished: dict[str, Future[RunResult]] = {}
 
@@ -56,7 +57,11 @@ def run_plan(
             # Real time needs the machine to itself, and only confinement keeps two robots apart.
             together = jobs > 1 and len(plan.engines) > 1 and not (plan.realtime or plan.allow_network)
             # All are queued before any video, so that a job that is cut short has its verdicts.
-            episodes = [pool.submit(work.judged_among_others, engine) for engine in plan.engines if together]
+            episodes = [
+                (spare if engine == odd_one else pool).submit(work.judged_among_others, engine)
+                for engine in plan.engines
+                if together
+            ]
             for result in filter(None, (episode.result() for episode in as_completed(episodes))):
                 work.observer.judged(result)
                 finished[result.engine] = pool.submit(work.filmed, result)
