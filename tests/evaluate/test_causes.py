@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from evaluate.simulated import RELEASE, holding, scenario_of, simulate, stand, with_episode, with_scenario
 from evaluate.test_metrics import FULL_STICK, statue
+from model.mjcf_text import mjcf_text
 
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.model.description import Shape
@@ -163,3 +164,18 @@ def test_work_in_a_callback_counts_against_the_period_of_the_commands(every, wor
     assert judge(dataclasses.replace(stand(), compute=np.array(rows))).metrics.compute_load == pytest.approx(
         load
     )
+
+
+def test_a_robot_that_a_barrier_stops_is_told_so_though_no_foot_touched_it(tmp_path):
+    policy = staged(-2, -1, control_from=0)
+
+    def rolling(robot, sample, remote):
+        command = policy(robot, sample, remote) * [[1], [1], [1], [3], [2]]
+        command[:, 12:] = np.array([[0, 8 * remote.ly, 0, 0, 0.3]]).T
+        return command
+
+    barrier = '<geom type="box" size="0.1 1 0.1" pos="0.9 0 0.43"/><geom type="plane" size="0 0 1"/>'
+    (tmp_path / "scene.xml").write_text(mjcf_text("go2w", around=barrier))
+    keys = {"robot": "go2w", "model": str(tmp_path / "scene.xml"), "checks": {"min_distance": 1.0}}
+    scenario = scenario_of(**keys, duration=3.0, events=[RELEASE, {"at": 0.2, "sticks": {"ly": 1}}])
+    assert "it met the terrain at " in judge(simulate(scenario, rolling)).reason

@@ -39,6 +39,7 @@ class GazeboEngine:
     def __init__(self, world: World, physics: str, scratch: Path) -> None:
         """`physics` is `sdf.DART` or `sdf.BULLET`. Returns once the plugin has seen the robot."""
         self._physics, self._documents = physics, Documents()
+        self._zeros: Floats | None = None
         self._width, self._angles = Columns(world.robot).width, Columns(world.robot).q
         gz, self._plugin = find_gz(), find_plugin(BRIDGE)
         self._gazebo = gazebo = GazeboProcesses(scratch)
@@ -62,11 +63,9 @@ class GazeboEngine:
 
     def _described(self, world: World) -> Element:
         """Also sets `_zeros`: the angles from which the server counts, unless they are the robot's own."""
-        robot, starts = world.robot, np.array([joint.start for joint in world.robot.joints])
-        self._zeros = (
-            starts if self._physics == BULLET and starts.any() and not robot.built_straight else None
-        )
-        if self._zeros is not None:
+        robot, self._zeros = world.robot, None
+        if self._physics == BULLET and robot.lying and not robot.built_straight:  # only those start crouching
+            self._zeros = np.array([joint.start for joint in robot.joints])
             world = world.model_copy(update={"robot": built_at_start(robot)})
         return _harness_world(world, self._physics, self._gazebo.plugin_descriptor)
 
