@@ -9,7 +9,7 @@ from pathlib import Path
 
 from support.places import SHARED, WALK
 
-from benchmarks.bench import SDK_WALKER, Bench, Row
+from benchmarks.bench import HEADING, SDK_WALKER, Bench, Row
 from benchmarks.episodes import episodes
 from benchmarks.training import training
 from gz_unitree.video.make import make_video
@@ -64,7 +64,7 @@ def main() -> None:
     groups = {group.__name__: group for group in (episodes, videos, sweep, length, training)}
     if unknown := set(sys.argv[1:]) - set(groups):
         sys.exit(f"Unknown group {unknown.pop()!r}. Valid choices: {', '.join(groups)}")
-    print("| Measure | Against | Ratio | Target | Holds | Measured |\n|---|---|---|---|---|---|")
+    print(HEADING)
     with tempfile.TemporaryDirectory(prefix="gz-unitree-") as folder:
         bench = Bench(Path(folder))
         for name in sys.argv[1:] or groups:

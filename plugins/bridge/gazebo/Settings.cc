@@ -21,7 +21,8 @@ const std::string& SpellingOf(const KnownMotor& motor, const std::vector<Hinge>&
   return other ? motor.otherSpelling : motor.joint;
 }
 
-/// The robot that is named, else the one whose joints the model matches best. A B2 has a Go2's, but not its mass.
+/// The robot that is named, else the one whose joints the model matches best. A B2 has a Go2's, but not its
+/// mass.
 const KnownRobot& ChooseRobot(const Parameters& plugin, const std::vector<Hinge>& hinges, double mass) {
   const KnownRobot* best = nullptr;
   std::tuple<std::size_t, bool, double> bestScore;
@@ -72,7 +73,8 @@ MotorSettings DefaultMotor(const KnownRobot& robot, const KnownRevision* measure
     motor = {joint, slot, {known.maxTorque, known.armature}, known.start};
   }
   const Hinge* hinge = FindHinge(hinges, joint);
-  if (hinge && hinge->effortLimit > 0 && hinge->effortLimit < kHuge) motor.drive.maxTorque = hinge->effortLimit;
+  if (hinge && hinge->effortLimit > 0 && hinge->effortLimit < kHuge)
+    motor.drive.maxTorque = hinge->effortLimit;
   return motor;
 }
 

@@ -70,7 +70,7 @@ def _lying(robot: Robot) -> Robot:
     angles = dict(zip(robot.joints, robot.lying, strict=True))
     lying = robot.with_joints(lambda joint: joint.model_copy(update={"start": angles[joint]}))
     height = standing_height(lying.links, tuple(link.name for link in lying.links))
-    return lying.replaced(sunk=robot.start_height - height + robot.sunk)
+    return lying.replaced(sunk=robot.start_height - height + robot.sunk, built_straight=False)
 
 
 def _gantry(robot: Robot) -> Gantry:

@@ -83,10 +83,15 @@ class Renderer:
         if self._world.terrain:
             only_terrain, hit = (np.arange(6) == TERRAIN).astype(np.uint8), np.zeros(1, np.int32)
             for n, centre in enumerate(centres):
-                mujoco.mj_ray(self._model, data, centre - 0.1 * SUNLIGHT, SUNLIGHT, only_terrain, 1, -1, hit)
-                if (box := hit[0]) >= 0:  # the plane of its top face
-                    normals[n] = data.geom_xmat[box, 2::3]
-                    heights[n] = normals[n] @ data.geom_xpos[box] + self._model.geom_size[box, 2]
+                start = centre - 0.1 * SUNLIGHT
+                distance = mujoco.mj_ray(self._model, data, start, SUNLIGHT, only_terrain, 1, -1, hit)
+                if (solid := hit[0]) < 0:
+                    continue
+                up = data.geom_xmat[solid, 2::3]
+                if self._model.geom_type[solid] == mujoco.mjtGeom.mjGEOM_BOX and up[2] > 0.7:  # its top face
+                    normals[n], heights[n] = up, up @ data.geom_xpos[solid] + self._model.geom_size[solid, 2]
+                else:
+                    heights[n] = start[2] + distance * SUNLIGHT[2]
         slide = SUNLIGHT / np.minimum(normals @ SUNLIGHT, -0.1)[:, None]
         above = np.sum(normals * centres, axis=1) - heights - _SHADOW_LIFT
         flatten = np.eye(3) - _FLATNESS * slide[:, :, None] * normals[:, None, :]

@@ -23,6 +23,7 @@ from gz_unitree.report.repeat import Repeater
 from gz_unitree.report.write import write_report
 from gz_unitree.results.folder import TRAJECTORY_FILE, result_folder
 from gz_unitree.results.report import Margin, Report, RunResult, SweepResult
+from gz_unitree.scenario.world import nominal_robot
 from gz_unitree.video.make import make_video
 
 STORE = ".resume"  # in the result folder, until the sweep is complete
@@ -43,6 +44,8 @@ def run_sweep(
     tasks = tasks_of(plan.scenario, plan.engines, shard)
     files = program_files(plan.folder, plan.command)
     described = [file_digest(Path(path)) for path in plan.scenario.files.values()]
+    if plan.scenario.model:  # it may include other files
+        described.append(_digest(nominal_robot(plan.scenario).model_dump_json()))
     program = _digest(files.code, described, versions().get("gz-unitree"))
     # Taken now, as a local Dask cluster changes this process's environment too.
     request = plan.request(plan.engines[0]).model_copy(

@@ -55,7 +55,8 @@ class GazeboProcesses:
         self._socket, self._far_end = socket.socketpair()
         # A timeout in the kernel makes a receive one system call; Python's own would poll first.
         glance = struct.pack("ll", 0, round(GLANCE_SECONDS * 1e6))
-        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, glance)
+        for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+            self._socket.setsockopt(socket.SOL_SOCKET, option, glance)
         self.plugin_descriptor = self._far_end.fileno()
 
     def write(self, name: str, text: str) -> None:
@@ -108,10 +109,19 @@ class GazeboProcesses:
         finally:
             _end(process)
 
-    def send(self, values: bytes) -> None:
-        """Never blocks, as the messages are small and only a few await their answers."""
-        with contextlib.suppress(OSError):  # the next receive finds the cause
-            self._socket.sendall(values, socket.MSG_NOSIGNAL)
+    def end(self, name: str) -> None:
+        _end(self._processes.pop(name))
+
+    def send(self, values: bytes, seconds: float = 30.0, awaited: str = "it to take a request") -> None:
+        unsent, waited = memoryview(values), 0.0
+        while unsent:
+            try:
+                unsent = unsent[self._socket.send(unsent, socket.MSG_NOSIGNAL) :]
+            except BlockingIOError:
+                waited += GLANCE_SECONDS
+                self.check(waited, seconds, awaited)
+            except OSError:
+                return  # the next receive finds the cause
 
     def receive(self, count: int, seconds: float, awaited: str) -> Floats:
         """`count` numbers from the plugin. `awaited` completes "waiting for"."""

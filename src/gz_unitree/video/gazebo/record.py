@@ -53,8 +53,8 @@ def record_with_gui(
         ):
             numbers = [number for pose in poses for number in (*pose.position, *pose.orientation)]
             triangles = shadow.triangles(poses[-len(world.robot.links) :])
-            gazebo.send(np.array([frame * 1e9 / FPS, *numbers]).tobytes() + triangles.tobytes())
-            gazebo.send(_labels(caption))
+            request = np.array([frame * 1e9 / FPS, *numbers]).tobytes() + triangles.tobytes()
+            gazebo.send(request + _labels(caption), FRAME_SECONDS, "a frame")
             if frame:  # one frame ahead, so that the GUI never waits for us
                 gazebo.receive(1, FRAME_SECONDS, "a frame")
             progress(frame / count)
@@ -95,6 +95,7 @@ def _open_gui(
             )
             if gazebo.receive(1, START_SECONDS, f"the scene to appear with {render_engine}") != _PROTOCOL:
                 raise RunError(f"{find_plugin(RECORDER)} is of another release of gz-unitree. Build it again")
+            gazebo.end("Gazebo's server")  # it has handed the scene over
             still_working()
         except BaseException as error:
             gazebo.close()

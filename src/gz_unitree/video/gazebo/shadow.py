@@ -17,7 +17,7 @@ from gz_unitree.video.stage import SUNLIGHT
 SHADE = (120, 130, 148)
 
 _LIFT = 0.004  # m, so that it does not flicker against the ground
-_MOST_SHAPES = 80  # the largest; their triangles must fit the socket twice over
+_MOST_SHAPES = 80  # the largest
 _CORNERS = 12
 _AROUND = np.array([(np.cos(angle), np.sin(angle)) for angle in np.arange(_CORNERS) * 2 * np.pi / _CORNERS])
 _FAN = [corner for second in range(1, _CORNERS - 1) for corner in (0, second, second + 1)]
