@@ -55,4 +55,5 @@ def test_a_vector_mixes_engines_and_its_killed_trainer_leaves_nothing(tmp_path):
             trainer.kill()
     assert distinct == 3
     assert apart < 0.05
-    wait_for(lambda: not leftovers(tmp_path))
+    wait_for(lambda: not processes_of(tmp_path))
+    assert leftovers(tmp_path) == []
