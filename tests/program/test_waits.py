@@ -58,12 +58,15 @@ def test_a_wait_inside_dds_times_out_in_simulated_time(tmp_path):
         robot = Client()
         silent = ChannelSubscriber("nothing", IMUState_)
         silent.Init()
-        began = time.monotonic_ns()
-        silent.Read(0.25)
-        print(json.dumps([time.monotonic_ns() - began]))
+        lengths = set()
+        for _ in range(1000):  # real time that leaks in shows only now and then
+            began = time.monotonic_ns()
+            silent.Read(0.00025)
+            lengths.add(time.monotonic_ns() - began)
+        print(json.dumps(sorted(lengths)))
         robot.hold()
     """
-    assert run_source(tmp_path, source).printed == [250_000_000]
+    assert run_source(tmp_path, source).printed == [250_000]
 
 
 def test_computing_takes_no_simulated_time_but_is_measured(tmp_path):

@@ -83,15 +83,25 @@ EXPORT int sem_trywait(sem_t* semaphore) {
   return result;
 }
 
+// Cyclone DDS 11 reads the time since boot, adds a timeout, and reads it again to see how much is left.
+// In the program's threads the second reading must equal the first, or real time would shorten the wait.
+static int read_for_dds(clockid_t clock, bool is_date, struct timespec* time, const void* caller) {
+  static PER_THREAD clockid_t last_clock;
+  static PER_THREAD int64_t last_instant = -1;
+  let_new_writers_be_found();
+  bool repeats = !is_date && clock == last_clock && last_instant == simulated_now();
+  last_clock = clock;
+  last_instant = simulated_now();
+  if (repeats && on_simulated_time(caller)) return *time = to_timespec(last_real_reading[is_date]), 0;
+  int result = REAL(clock_gettime)(clock, time);
+  last_real_reading[is_date] = from_timespec(time);
+  return result;
+}
+
 static int read_clock(clockid_t clock, struct timespec* time, const void* caller) {
   int64_t origin = clock_origin(clock);
   if (origin < 0) return REAL(clock_gettime)(clock, time);
-  if (inside_dds(caller)) {
-    let_new_writers_be_found();
-    int result = REAL(clock_gettime)(clock, time);
-    last_real_reading[origin >= FIRST_DATE] = from_timespec(time);
-    return result;
-  }
+  if (inside_dds(caller)) return read_for_dds(clock, origin >= FIRST_DATE, time, caller);
   count_spin();
   *time = to_timespec(origin + simulated_now());
   return 0;
