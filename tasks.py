@@ -60,7 +60,7 @@ def lint(context: Context) -> None:
         context.run(command)
 
 
-@task(help={"only": "Groups, separated by spaces: episodes, videos, sweep, length."})
+@task(help={"only": "Groups, separated by spaces: episodes, videos, sweep, length, training."})
 def benchmark(context: Context, only: str = "") -> None:
     """Measure each speed against its yardstick, side by side."""
     context.run(f"python -m benchmarks.speed {shlex.join(only.split())}")
