@@ -49,7 +49,14 @@ def run_plan(
     # With one engine more than cores, the last would run while the other cores idle.
     odd_one = plan.engines[0] if not jobs and len(plan.engines) == cores() + 1 else None
     jobs = jobs or cores()
-    with result_folder(out) as staging, ThreadPoolExecutor(jobs) as pool, ThreadPoolExecutor(1) as spare:
+    with (
+        result_folder(out) as staging,
+        ThreadPoolExecutor(jobs) as pool,
+        ThreadPoolExecutor(1) as spare,
+        ThreadPoolExecutor(jobs) as video_pool,
+    ):
+        # With the odd one no episode waits for a turn, so a video need not queue behind them.
+        videos = video_pool if odd_one else pool
         work = _Work(plan, staging, verify, video, observer or Observer(), cancel or threading.Event())
         finished: dict[str, Future[RunResult]] = {}
 
@@ -64,12 +71,12 @@ def run_plan(
             ]
             for result in filter(None, (episode.result() for episode in as_completed(episodes))):
                 work.observer.judged(result)
-                finished[result.engine] = pool.submit(work.filmed, result)
+                finished[result.engine] = videos.submit(work.filmed, result)
             alone = []
             for engine in (engine for engine in plan.engines if engine not in finished):
                 alone.append(work.judged(engine, f"{engine} alone" if together else engine))
                 work.observer.judged(alone[-1])
-            finished |= {result.engine: pool.submit(work.filmed, result) for result in alone}
+            finished |= {result.engine: videos.submit(work.filmed, result) for result in alone}
             results = [finished[engine].result() for engine in plan.engines]
         except BaseException:
             work.cancel.set()

@@ -14,6 +14,7 @@ from gz_unitree.system import reaper
 from gz_unitree.system.temporary import TemporaryFolder
 
 _CLEAN_UP_SECONDS = 30.0
+_NICENESS = 7  # a fifth of the usual share of a busy core
 
 
 class ProcessTree:
@@ -100,6 +101,13 @@ def describe_exit(status: int) -> str:
         return f"was killed by {signal.Signals(-status).name}"
     except ValueError:
         return f"was killed by signal {-status}"
+
+
+def give_way() -> None:
+    """For the command of a ProcessTree: lowers its priority, and that of all that it starts from now on."""
+    with contextlib.suppress(OSError):
+        os.nice(_NICENESS)
+        Path("/proc/self/autogroup").write_text(str(_NICENESS))  # Linux may share cores by session first
 
 
 def cores() -> int:

@@ -4,6 +4,7 @@ import os
 
 from gz_unitree.core.errors import GzUnitreeError
 from gz_unitree.system.namespace import enter_private_network
+from gz_unitree.system.processes import give_way
 from gz_unitree.system.supervisor import assignment
 
 
@@ -15,6 +16,8 @@ def main() -> None:
 
     if job["renderer"] == "gazebo-gui":
         enter_private_network()  # before NumPy starts a thread; Gazebo's transport would multicast
+    else:
+        give_way()  # it can fill any idle moment, while an episode or a GUI waits on each of its own steps
     video = scratch / "video.mp4"
     try:
         from gz_unitree.evaluate.judge import before_divergence
