@@ -12,12 +12,13 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from support.places import ROOT
 
 import gz_unitree
 from benchmarks.bench import HEADING, Row, Usage, timed
-from benchmarks.episodes import replayed
+from benchmarks.episodes import REPEATS, replayed
 from gz_unitree.engines.gazebo.installation import find_gz, is_pinned
 from gz_unitree.engines.gazebo.pinned import GAZEBO
 from gz_unitree.system.processes import cores
@@ -57,6 +58,14 @@ class Runs:
             self.fingerprints |= {(each.engine, each.fingerprint) for each in self.last}
         return usage
 
+    def quickest(self, *cases: tuple[Any, ...]) -> list[Usage]:
+        """Each case is the arguments of `run`. They take turns, as the machine's speed wanders."""
+        rounds = [[self.run(*case) for case in cases] for _ in range(REPEATS)]
+        for case, usages in zip(cases, zip(*rounds, strict=True), strict=True):
+            seconds = ", ".join(f"{usage.seconds:.1f} s" for usage in usages)
+            print(RELEASE if case[0] is self.old else "today", *case[2:], seconds, file=sys.stderr)
+        return [min(usages, key=lambda usage: usage.seconds) for usages in zip(*rounds, strict=True)]
+
 
 def _faster(measure: str, before: Usage, after: Usage, target: float) -> Row:
     detail = f"{after.seconds:.0f} s, {before.seconds:.0f} s"
@@ -64,15 +73,16 @@ def _faster(measure: str, before: Usage, after: Usage, target: float) -> Row:
 
 
 def _rows(runs: Runs, scenario: Path) -> Iterator[Row]:
-    before, after = runs.run(runs.old, scenario), runs.run(TODAY, scenario)
+    before, after, on_wake = runs.quickest(
+        (runs.old, scenario), (TODAY, scenario), (TODAY, scenario, *ON_WAKE)
+    )
     yield _faster("The whole command", before, after, 1.7)
     busy = after.cpu_seconds / after.seconds / cores()
     yield Row("Its CPU time", "all cores throughout", busy, 0.9, detail=f"{after.cpu_seconds:.0f} s")
     yield Row("Its peak memory", "1500 MB", after.megabytes / 1500, 1, True, f"{after.megabytes:.0f} MB")
-    yield _faster("With on-wake", before, runs.run(TODAY, scenario, *ON_WAKE), 2.5)
-    before, after = (
-        runs.run(runs.old, scenario, "--no-video"),
-        runs.run(TODAY, scenario, "--no-video", *ON_WAKE),
+    yield _faster("With on-wake", before, on_wake, 2.5)
+    before, after = runs.quickest(
+        (runs.old, scenario, "--no-video"), (TODAY, scenario, "--no-video", *ON_WAKE)
     )
     yield _faster("With on-wake, both without video", before, after, 3)
 
@@ -80,7 +90,7 @@ def _rows(runs: Runs, scenario: Path) -> Iterator[Row]:
         runs.run(TODAY, scenario, "--no-video", "--engine", "mujoco", *options)
         return runs.last[0].wall_seconds
 
-    lockstep, paced = episode(), episode("--realtime")
+    lockstep, paced = min(episode() for _ in range(REPEATS)), episode("--realtime")
     yield Row(
         "The MuJoCo episode", "`--realtime`", paced / lockstep, 1.8, detail=f"{lockstep:.1f} s, {paced:.1f} s"
     )
@@ -103,11 +113,8 @@ def main() -> None:
         runs = Runs(Path(scratch), sys.argv[split + 1 :])
         print(HEADING)
         if learned:
-            print(
-                _faster(
-                    "With the learned scenario", runs.run(runs.old, scenario), runs.run(TODAY, learned[0]), 4
-                )
-            )
+            before, after = runs.quickest((runs.old, scenario), (TODAY, learned[0]))
+            print(_faster("With the learned scenario", before, after, 4))
         for row in () if learned else _rows(runs, scenario):
             print(row, flush=True)
 
