@@ -163,8 +163,8 @@ class Lockstep:
                 session.save_and_report()
             else:
                 received = session.receive()
-                if watch.new_dds_threads or (received and received.new_peers):
-                    watch.new_dds_threads, pauses = False, _PAUSES_FOR_A_PEER
+                if watch.has_new_dds_threads() or (received and received.new_peers):
+                    pauses = _PAUSES_FOR_A_PEER
                     off_clock.check_preloaded(watch.threads)
                     session.follow_domains()
                 elif received and received.new_endpoints:

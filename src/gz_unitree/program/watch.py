@@ -37,9 +37,9 @@ class _Watch(ctypes.Structure):
 class Watch:
     def __init__(self, processes: Callable[[], list[int]]) -> None:
         self.threads: list[tuple[int, int]] = []  # the program's, as (pid, tid)
-        self.new_dds_threads = False  # set here, cleared by whoever acts on it
         self.was_busy = False  # whether the last `settle` ran out of patience
         self._processes = processes
+        self._newcomers: list[tuple[int, int]] = []
         self._last_look: tuple[float, dict[tuple[int, int], tuple[float, float]]] = (0.0, {})
         self._files: dict[tuple[int, int], tuple[int, int]] = {}
         self._watch = _Watch(load_file=os.open("/proc/loadavg", os.O_RDONLY), cores=cores())
@@ -74,6 +74,11 @@ class Watch:
         self._watch.newest = 0
         return False
 
+    def has_new_dds_threads(self) -> bool:
+        """Since the last call. Ask at rest: a thread names itself only once it has had a core."""
+        newcomers, self._newcomers = self._newcomers, []
+        return any(tasks.is_dds_thread(pid, tid) for pid, tid in newcomers)
+
     def starvation(self) -> float:
         """The wall-clock seconds since the last call in which the program wanted a core and had none."""
         began, before = self._last_look
@@ -101,7 +106,8 @@ class Watch:
         for pid, tid in wanted - self._files.keys():
             with contextlib.suppress(FileNotFoundError, ProcessLookupError):
                 self._files[pid, tid] = _open_thread(f"/proc/{pid}/task/{tid}")
-                self.new_dds_threads |= pid != us and tasks.is_dds_thread(pid, tid)
+                if pid != us:
+                    self._newcomers.append((pid, tid))
         # The kernel's ids for the CPU clocks of a process and of a thread.
         clocks = [~pid << 3 | 2 for pid in pids] + [~tid << 3 | 6 for tid in ours]
         watch = self._watch
