@@ -200,8 +200,8 @@ class Lockstep:
             raise
 
     def _check_nothing_moved(self) -> None:
-        if self._session.bridge.has_command():
-            self._come_to_rest()
+        # The notice that a writer has left comes the same way as a command, and on Cyclone's real timers.
+        if self._session.bridge.has_command() and self._come_to_rest():
             self._feeds.count_deliveries()
             self._feeds.inspect()
             if sources := [feed.source for feed in self._feeds.feeds.values()]:
