@@ -73,13 +73,25 @@ def test_the_same_server_inside_the_run_is_in_lockstep(tmp_path):
     assert (run.verdict, run.notes, round(run.metrics.command_rate)) == ("pass", (), 25)
 
 
-def test_time_stands_still_for_short_children_on_a_starved_core(tmp_path):
-    source = """
+@pytest.mark.parametrize(
+    ("preparation", "work"),
+    [
+        ("pass", "for _ in range(5): subprocess.run(['true'])"),
+        (
+            "extra = ChannelSubscriber('rt/lowstate', LowState_); extra.Init(); robot.hold(0.06)",
+            "extra.Close()",
+        ),
+    ],
+    ids=["short children", "closing a reader"],
+)
+def test_time_stands_still_on_a_starved_core(tmp_path, preparation, work):
+    source = f"""
         import subprocess
         robot = Client()
         while True:
+            {preparation}
             before = time.monotonic()
-            for _ in range(5): subprocess.run(["true"])
+            {work}
             assert time.monotonic() == before
             robot.hold(0.02)
     """

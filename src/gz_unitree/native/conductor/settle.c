@@ -4,7 +4,9 @@
 #include <sched.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "../interpose.h"
@@ -35,6 +37,12 @@ enum outcome { SETTLED, SETTLED_BUT_THREADS_MAY_BE_NEW, STILL_BUSY };
 #define SPIN_ON_A_SPARE_CORE 400000  // past it, the program gains as much from being left alone
 #define LONGEST_NAP 1000000
 
+// Cyclone DDS deletes an entity in its thread "gc", which naps in real time until the other threads have moved
+// on. Whoever closes the entity waits for that. A callback that is asleep can keep it napping, hence the limit.
+#define COLLECTORS_NAP 1100000  // ns, with the kernel's slack
+#define MOST_COLLECTORS_NAPS 4
+static _Thread_local bool collector_naps;  // as the last pass found
+
 static int64_t read_clock(clockid_t clock) {
   struct timespec time;
   return clock_gettime(clock, &time) ? 0 : time.tv_sec * SECOND + time.tv_nsec;
@@ -47,12 +55,19 @@ static bool is_asleep(struct thread thread) {
   return !name_end || strchr("SZXI", name_end[2]);  // a thread that is gone reads as nothing
 }
 
+static bool is_collector(struct thread thread) {
+  char text[64] = "";
+  return pread(thread.stat_file, text, sizeof text - 1, 0) > 0 && strstr(text, " (gc) ");
+}
+
 // A thread marks itself asleep before it looks whether it has to wait. If it is preempted in between, as
 // while it reaps a child, stat shows it asleep until it gets a core again. This file waits for the outcome.
 static bool is_off_the_run_queue(struct thread thread) {
-  char first = 0;
-  if (pread(thread.syscall_file, &first, 1, 0) <= 0) return is_asleep(thread);
-  return first != 'r';  // "running", else the number of a system call
+  char text[8] = "";  // "running", else the number of a system call
+  if (pread(thread.syscall_file, text, sizeof text - 1, 0) <= 0) return is_asleep(thread);
+  int call = atoi(text);
+  collector_naps |= (call == SYS_clock_nanosleep || call == SYS_nanosleep) && is_collector(thread);
+  return text[0] != 'r';
 }
 
 // A busy thread moves to the front, so the threads that do the work are asked first.
@@ -82,6 +97,7 @@ static int64_t read_cpu(struct watch* watch) {
 static bool settled(struct watch* watch) {
   if (watch->thread_count && !is_asleep(watch->threads[0])) return false;
   int64_t before = read_cpu(watch);
+  collector_naps = false;
   return all(watch, is_asleep) && all(watch, is_off_the_run_queue) && read_cpu(watch) == before;
 }
 
@@ -104,11 +120,11 @@ static bool core_is_spare(struct watch* watch) {
   return running > 0 && running <= watch->cores;
 }
 
-EXPORT enum outcome settle(struct watch* watch, int64_t patience) {
+static bool settles(struct watch* watch, int64_t patience) {
   int64_t start = read_clock(CLOCK_MONOTONIC);
   while (!settled(watch)) {
     int64_t waited = read_clock(CLOCK_MONOTONIC) - start;
-    if (waited > patience) return STILL_BUSY;
+    if (waited > patience) return false;
     if (waited < SPIN) continue;
     if (waited < SPIN_ON_A_SPARE_CORE && core_is_spare(watch)) {
       sched_yield();  // in case the thread that we wait for was put on our core
@@ -116,6 +132,15 @@ EXPORT enum outcome settle(struct watch* watch, int64_t patience) {
     }
     int64_t nap = SPIN + waited / 16;
     nanosleep(&(struct timespec){.tv_nsec = nap < LONGEST_NAP ? nap : LONGEST_NAP}, NULL);
+  }
+  return true;
+}
+
+EXPORT enum outcome settle(struct watch* watch, int64_t patience) {
+  for (int naps = 0;; naps++) {
+    if (!settles(watch, patience)) return STILL_BUSY;
+    if (!collector_naps || naps == MOST_COLLECTORS_NAPS) break;
+    nanosleep(&(struct timespec){.tv_nsec = COLLECTORS_NAP}, NULL);
   }
   int64_t known = watch->newest;
   watch->newest = read_load(watch->load_file).newest;
