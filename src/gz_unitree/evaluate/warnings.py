@@ -8,6 +8,7 @@ from gz_unitree.core.prose import some
 from gz_unitree.evaluate.measured_run import MeasuredRun
 from gz_unitree.evaluate.metrics.motors import AT_LIMIT, oscillation
 from gz_unitree.evaluate.metrics.tracking import commanded_velocity
+from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.scenario.checks import FullStick
 from gz_unitree.scenario.metrics import METRICS
 
@@ -38,15 +39,15 @@ def motion_warnings(run: MeasuredRun) -> Iterator[tuple[str, str]]:
         yield "joint_position", f"A driven joint was at its stop, {run.readings['joint_position'].where}."
     if run.value("body_contact"):
         yield "body_contact", f"More than the feet touched the ground, for {told('body_contact')}."
-    if not step_warnings(run):
+    if not step_warnings(run.trajectory):
         yield from _chatter(run)
     yield from _steering(run)
 
 
-def step_warnings(run: MeasuredRun) -> list[str]:
+def step_warnings(trajectory: Trajectory) -> list[str]:
     """The motor law is explicit, so with too much damping its torque flips at every step."""
-    world, flipping = run.episode.world, []
-    for joint, torque in zip(world.robot.joints, run.trajectory.tau.T, strict=True):
+    world, flipping = trajectory.episode.world, []
+    for joint, torque in zip(world.robot.joints, trajectory.tau.T, strict=True):
         flips = torque[1:] * torque[:-1] < -((_FLIP_SWING * joint.max_torque) ** 2)
         if np.count_nonzero(flips[1:] & flips[:-1]) * world.step > _FLIP_SECONDS:
             flipping.append(joint.name)

@@ -13,6 +13,7 @@ from gz_unitree.scenario.reader import load_scenario
 
 WALKER = PROGRAMS / "staged_walker.py"
 SEEDS = (5, 1, 11)  # chords; a button that turns walking on; keys
+WRIST_KD = {5: 1, 1: 1, 11: 6}  # the last is too much for the usual step
 drawn = runpy.run_path(str(WALKER))["drawn"]
 
 
@@ -23,17 +24,18 @@ def learned(folder, *command, options=()):
 
 
 def verdict(folder, seed, factor=1.0):
-    command = [sys.executable, WALKER, str(seed), str(factor)]
+    command = [sys.executable, WALKER, str(seed), str(factor), str(WRIST_KD[seed])]
     return gz_unitree.run(command, folder / "gz-unitree.toml", engines=["mujoco"])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_start_up_is_found_and_the_checks_bite(tmp_path, seed):
     first, second, mode, quits, _ = drawn(seed)
-    scenario, output = learned(tmp_path, sys.executable, WALKER, seed)
+    scenario, output = learned(tmp_path, sys.executable, WALKER, seed, 1, WRIST_KD[seed])
     pressed = [event.type or event.press[0] for event in scenario.events if event.type or event.press]
     assert pressed == [first, second, *filter(None, [mode])], output
     assert scenario.robot == "h1_2"
+    assert (scenario.physics_step, "flipping" in output) == (0.001 if WRIST_KD[seed] > 1 else 0.002, False)
     assert scenario.full_stick.forward == pytest.approx(0.55, abs=0.15)
     assert f"{quits} ends the program" in output
     good = verdict(tmp_path, seed)

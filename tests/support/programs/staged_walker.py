@@ -1,5 +1,6 @@
-"""The demo's gait behind a start-up that is drawn from a seed. Arguments: SEED [FACTOR_OF_THE_FORWARD_STICK].
+"""The demo's gait behind a start-up that is drawn from a seed.
 
+Arguments: SEED [FACTOR_OF_THE_FORWARD_STICK [KD_OF_A_WRIST]].
 Each of its stages waits for a button, a chord or a key, with or without saying so. Some buttons end it.
 """
 
@@ -58,7 +59,7 @@ class Robot:
         self.connection.send(self.state, command)
 
 
-def main(factor):
+def main(factor=1.0, wrist_kd=1.0):
     robot, command = Robot(FIRST.islower()), np.zeros((5, MOTORS))
     for cue in (FIRST, SECOND):
         if TALKS:
@@ -78,10 +79,11 @@ def main(factor):
             replace(robot.wish, forward=factor * robot.wish.forward, squat=False) if walks else Wish(),
         )
         command[0, ARMS] += noise.normal(0, 0.003, MOTORS - 13)  # as restless as a network's output
+        command[[0, 4], -3] = 0.3, wrist_kd  # turned, or its dry friction would hold it still
         robot.send(command)
         robot.cycle()
 
 
 if __name__ == "__main__":
     FIRST, SECOND, MODE, QUIT, TALKS = drawn(int(sys.argv[1]))
-    main(float(sys.argv[2]) if sys.argv[2:] else 1.0)
+    main(*map(float, sys.argv[2:]))

@@ -18,11 +18,12 @@ from gz_unitree.core.prose import clause, listed
 from gz_unitree.episode.divergence import ANOTHER_DATE, SOME_DATE
 from gz_unitree.episode.run import run_episode
 from gz_unitree.evaluate.judge import judge
+from gz_unitree.evaluate.warnings import step_warnings
 from gz_unitree.model.catalog import family_of_robots, load_robot, robots_with_slots
 from gz_unitree.program.environment import users_environment
 from gz_unitree.program.process import require_runnable
 from gz_unitree.results.trajectory import Trajectory
-from gz_unitree.scenario.model import Scenario
+from gz_unitree.scenario.model import PHYSICS_STEPS, Scenario
 from gz_unitree.system.temporary import TemporaryFolder
 
 MOST_SECONDS = 570.0  # of the wall clock
@@ -153,15 +154,15 @@ def _with_course(lab: Lab, walk: Walk) -> Lesson:
                 lab.request(events=[fields for fields, _ in events], **keys), scratch, cancel=lab.cancel
             )
 
-    def beside() -> tuple[Trajectory, dict[str, str], bool]:
-        quick = played(state_rate="on-wake")
+    def beside() -> tuple[dict[str, str], bool]:
         with TemporaryFolder() as scratch:
-            return (quick, *other_buttons(lab, walk, scratch)) if walk.stands else (quick, {}, True)
+            return other_buttons(lab, walk, scratch) if walk.stands else ({}, True)
 
+    quick = _at_a_stable_step(lab, played)
     with ThreadPoolExecutor(1) as pool:
         second = pool.submit(beside)
         trajectory = played(state_rate=Scenario().state_rate)
-        quick, buttons, complete = second.result()
+        buttons, complete = second.result()
     if lab.cancel.is_set():
         raise GaveUp("It was interrupted, or ran out of time.")
     lesson = Lesson(lab.keys, events)
@@ -172,6 +173,18 @@ def _with_course(lab: Lab, walk: Walk) -> Lesson:
         effects = "; ".join(f"{name} {effect}" for name, effect in buttons.items())
         lesson.remarks.append(f"Other buttons{' (not all were tried)' * (not complete)}: {effects}.")
     return lesson
+
+
+def _at_a_stable_step(lab: Lab, played: Callable[..., Trajectory]) -> Trajectory:
+    """An on-wake run with the longest physics_step that bears the program's gains, or else the usual one."""
+    usual = played(state_rate="on-wake")
+    if step_warnings(usual):
+        lab.say("Its gains are too high for the usual physics step. Trying shorter ones.")
+        for step in PHYSICS_STEPS[1:]:
+            if not step_warnings(finer := played(state_rate="on-wake", physics_step=step)):
+                lab.keys["physics_step"] = step
+                return finer
+    return usual
 
 
 def _explain_difference(lab: Lab, lesson: Lesson, played: Callable[..., Trajectory]) -> Trajectory | None:

@@ -10,6 +10,7 @@ from gz_unitree.report.toml_text import toml_value
 _KEYS = {
     "robot": "",
     "motors": "with their real inertia, friction and torque-speed curve",
+    "physics_step": "with a longer one, the program's gains make the motors chatter",
     "duration": "simulated seconds",
     "state_rate": "quicker, and the same run as with every state",
     "stdin": "typed before it connects",
