@@ -10,7 +10,9 @@ from model.mjcf_text import mjcf_text
 
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.model.description import Shape
+from gz_unitree.model.samples import Columns
 from gz_unitree.results.trajectory import Conduct, Line
+from gz_unitree.scenario.conditions import ANGLE_NOISE
 
 
 def staged(ramp_from, ramp_to, control_from=99.0, jitter=0.03):
@@ -35,6 +37,26 @@ def test_phases_are_found_to_the_cycle():
         ("control", 2.0),
     ]
     assert run.phases[-1].end == 3
+
+
+@pytest.mark.parametrize(("age", "noise"), [(0.5, 0), (1, 0), (2, 0), (0, 1), (1, 3)])
+def test_targets_that_trail_the_measured_angles_are_no_control(age, noise):
+    """The state that it copies is `age` cycles old. The limbs swing, as they do on a gantry."""
+    clock, chance, seen = iter(np.arange(0, 99, 0.02).round(6)), np.random.default_rng(0), []
+
+    def control(robot, sample, remote):
+        seen.append(sample[Columns(robot).q])
+        older, newer = (seen[max(0, len(seen) - 1 - int(back))] for back in (np.ceil(age), np.floor(age)))
+        command = holding(kp=20.0, kd=1.0)(robot, sample, remote)
+        jitter = 0.05 if next(clock) >= 2 else ANGLE_NOISE * noise
+        command[0] = (older + newer) / 2 + chance.normal(0, jitter, len(robot.joints))
+        return command
+
+    shoves = [{"at": 0.1 + 0.3 * n, "push": [900 * (-1) ** n, 0, 0], "for": 0.1} for n in range(6)]
+    scenario = scenario_of(robot="g1", duration=2.5, events=shoves, conditions={"noise": noise})
+    run = judge(simulate(scenario, control))
+    assert next(phase.start for phase in run.phases if phase.kind == "control") == pytest.approx(2, abs=0.05)
+    assert [phase.kind for phase in run.phases if phase.end - phase.start > 0.3] == ["damping", "control"]
 
 
 def test_a_release_before_control_and_a_press_that_came_too_soon():

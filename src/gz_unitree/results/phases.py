@@ -1,5 +1,6 @@
 """What a program is doing, told from its commands alone as they come."""
 
+import math
 import re
 from collections import deque
 from typing import Literal
@@ -10,6 +11,7 @@ from gz_unitree.model.description import Robot
 from gz_unitree.model.samples import Floats
 from gz_unitree.results.report import Phase
 from gz_unitree.results.trajectory import Trajectory
+from gz_unitree.scenario.conditions import ANGLE_NOISE
 
 Kind = Literal["silent", "limp", "damping", "hold", "ramp", "control"]
 
@@ -31,12 +33,15 @@ _STILL = 0.3  # s with one command
 _SHARP, _SHARP_TURNS, _SHARP_WINDOW = 0.004, 3, 6  # rad; of so many changes
 _SOFT, _SOFT_TURNS, _SOFT_WINDOW = 5e-5, 4, 2.0  # rad; in so many s
 _STRAIGHT = 0.5  # s on a straight line, after which control has given way to a ramp
+# Targets trail the measured angles while all are so near to where those were in the last few cycles.
+_NEAR, _NEAR_CYCLES = 0.002, 4  # rad
 
 
 class PhaseFinder:
     """A phase shows a little after it has begun, and is then dated back."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, noise: float) -> None:
+        """`noise` is the scenario's condition."""
         self.starts: list[tuple[float, Kind]] = [(0.0, "silent")]
         self._max_torque = np.array([joint.max_torque for joint in robot.joints])
         self._newest: tuple[float, Floats, Floats] | None = None
@@ -45,6 +50,8 @@ class PhaseFinder:
         self._points: deque[Floats] = deque(maxlen=3)  # each with the targets and the measured angles
         self._bends: deque[tuple[float, bool]] = deque(maxlen=_SHARP_WINDOW)  # when, and if it turned
         self._turns: deque[float] = deque(maxlen=_SOFT_TURNS)
+        self._angles: deque[Floats] = deque(maxlen=_NEAR_CYCLES)
+        self._near, self._trailing_since = _NEAR + 5 * ANGLE_NOISE * noise, math.inf
 
     @property
     def kind(self) -> Kind:
@@ -77,8 +84,17 @@ class PhaseFinder:
         self._following = (self._following + 1) * bool(
             kp.any() and np.abs(q - measured)[kp != 0].max() < 1e-6
         )
-        if not (tau.any() or (kd * dq).any()) and (not kp.any() or self._following > 2):
-            self._begin("damping" if kd.any() else "limp", at)
+        passive = not (tau.any() or (kd * dq).any())
+        self._angles.append(measured)
+        trails = passive and kp.any() and self._is_near(q, kp != 0)
+        self._trailing_since = min(self._trailing_since, at) if trails else math.inf
+        soft: Kind = "damping" if kd.any() else "limp"
+        if passive and (not kp.any() or self._following > 2):
+            self._begin(soft, at)
+            return
+        # So do those from an older or a noisy state. A pose that is held well is as near, but it stays put.
+        if at - self._trailing_since >= _STILL and (self.kind == soft or at - self._changed_at < _STILL / 3):
+            self._begin(soft, self._trailing_since)
             return
         if self.kind in ("silent", "limp", "damping"):
             self._begin("hold", at)
@@ -98,12 +114,16 @@ class PhaseFinder:
         if len(self._points) == 3:
             self._follow_curve(at)
 
+    def _is_near(self, targets: Floats, driven: Floats) -> bool:
+        angles = np.array(self._angles)
+        return bool(np.abs(targets - targets.clip(angles.min(0), angles.max(0)))[driven].max() < self._near)
+
     def _follow_curve(self, at: float) -> None:
         before, now = np.diff(np.array(self._points), axis=0)
         bend, measured_bend = now - before
         # Some ramps start afresh from the measured angles in every cycle, and swing with the limbs.
         bend -= np.clip(bend, np.minimum(measured_bend, 0), np.maximum(measured_bend, 0))
-        turned = (before[0] * now[0] < 0) * np.abs(bend)
+        turned = (before[0] * now[0] < 0) * np.abs(bend) * (self._trailing_since > at)
         if np.abs(bend).max() > _SHARP:
             self._bends.append((at, turned.max() > _SHARP))
         elif self._bends:
@@ -123,7 +143,7 @@ class PhaseFinder:
 
 def phases_of(trajectory: Trajectory) -> tuple[Phase, ...]:
     world, end = trajectory.episode.world, trajectory.sim_seconds
-    finder = PhaseFinder(world.robot)
+    finder = PhaseFinder(world.robot, trajectory.episode.scenario.conditions.noise)
     for at, command in zip(map(float, trajectory.command_time), trajectory.command, strict=True):
         finder.add(at, command, trajectory.q[min(int(at / world.step + 1e-6), len(trajectory.q) - 1)])
     finder.pass_time(end)

@@ -10,6 +10,7 @@ from gz_unitree.scenario.fields import NonNegative, Positive, Table
 
 # The largest amount of each: degrees uphill, metres a step, metres of unevenness.
 TERRAIN_LIMITS = {"slope": 45.0, "steps": 0.5, "rough": 0.3}
+ANGLE_NOISE = 0.002  # rad, one standard deviation at `noise = 1`
 
 
 def parse_terrain(text: str) -> tuple[str, float]:

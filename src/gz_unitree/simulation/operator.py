@@ -28,7 +28,7 @@ class ScriptedOperator:
     """Carries out a scenario's events. It reacts from the step after the one in which it saw a cue."""
 
     def __init__(self, scenario: Scenario, world: World) -> None:
-        self.phases = PhaseFinder(world.robot)
+        self.phases = PhaseFinder(world.robot, scenario.conditions.noise)
         self.watches_commands = False
         self._scenario, self._world = scenario.model_copy(update={"events": ()}), world
         self._hoist, self._q = Hoist(world), Columns(world.robot).q

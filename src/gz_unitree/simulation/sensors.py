@@ -10,9 +10,10 @@ from gz_unitree.model.description import Imu, Robot
 from gz_unitree.model.kinematics import Motion, Pose
 from gz_unitree.model.samples import Columns, Floats
 from gz_unitree.model.world import GRAVITY
+from gz_unitree.scenario.conditions import ANGLE_NOISE
 
 # One standard deviation at `noise = 1`.
-_ANGLE_NOISE, _SPEED_NOISE = 0.002, 0.05  # rad, rad/s
+_SPEED_NOISE = 0.05  # rad/s
 _TILT_NOISE, _GYROSCOPE_NOISE, _ACCELEROMETER_NOISE = 0.005, 0.02, 0.1  # rad, rad/s, m/s^2
 _NOISE_BLOCK = 256
 
@@ -23,7 +24,7 @@ class Noise:
     def __init__(self, robot: Robot, level: float, seed: int) -> None:
         joints = len(robot.joints)
         inertial = np.repeat([_TILT_NOISE, _GYROSCOPE_NOISE, _ACCELEROMETER_NOISE], 3)
-        self._scale = level * np.r_[np.repeat([_ANGLE_NOISE, _SPEED_NOISE], joints), inertial, inertial]
+        self._scale = level * np.r_[np.repeat([ANGLE_NOISE, _SPEED_NOISE], joints), inertial, inertial]
         self.joints, self.imu, self.secondary_imu = slice(2 * joints), slice(-18, -9), slice(-9, None)
         self._seed = seed
         self._block, self._rows = -1, np.empty(0)
