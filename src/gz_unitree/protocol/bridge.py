@@ -7,6 +7,7 @@ from gz_unitree.core.prose import listed
 from gz_unitree.core.units import SECOND
 from gz_unitree.model.world import World
 from gz_unitree.protocol.commands import CommandDecoder
+from gz_unitree.protocol.messages import Message
 from gz_unitree.protocol.participant import Endpoint, Participant
 from gz_unitree.protocol.services import Service, service_named_by
 from gz_unitree.protocol.states import LOW_STATE_TOPIC, SLOW_PERIOD, StateEncoder, StateTopic
@@ -37,6 +38,7 @@ class _Domain:
     command_reader: int
     writers: dict[str, int]
     services: dict[int, Service] = field(default_factory=dict)  # by reader
+    echoes: dict[int, StateTopic] = field(default_factory=dict)  # by reader: those that it could write too
     subscribed: set[str] = field(default_factory=set)
     has_peer: bool = False
 
@@ -187,6 +189,9 @@ class Bridge:
         elif reader in domain.services:
             domain.services[reader].answer()
             received.answered = True
+        elif topic := domain.echoes.get(reader):
+            if list(participant.take(reader, Message(topic.message.kind))):
+                self.second_writers.add(topic.name)
         elif reader == participant.peer_reader:
             if participant.new_peers():
                 domain.has_peer = received.new_peers = True
@@ -210,7 +215,10 @@ class Bridge:
         elif endpoint.type_name != self._types[topic]:
             self.other_family = True
         elif endpoint.writes and topic != COMMAND_TOPIC:
-            self.second_writers.add(topic)
+            # A library that also serves a simulator may make such a writer, and never use it.
+            state = next(each for each in self._topics if each.name == topic)
+            if state not in domain.echoes.values():
+                domain.echoes[domain.participant.reader(topic, state.message.kind)] = state
         elif not endpoint.writes and topic != COMMAND_TOPIC:
             self.connected = True
             domain.subscribed.add(topic)

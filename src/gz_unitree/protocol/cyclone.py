@@ -22,6 +22,7 @@ from gz_unitree.protocol.messages import BYTES, STRING, MessageType
 PARTICIPANTS, PUBLICATIONS, SUBSCRIPTIONS = 0x7FFF0001, 0x7FFF0003, 0x7FFF0004  # the built-in topics
 ANY_SAMPLE = 0x7F
 KEEP_LAST = 0
+IGNORE_OWN_PARTICIPANT = 1
 
 # Serialisation instructions, from dds_opcodes.h.
 _MEMBER, _END = 1 << 24, 0
@@ -39,6 +40,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "dds_waitset_attach": [c_int32, c_int32, c_size_t],
     "dds_waitset_wait": [c_int32, c_void_p, c_size_t, c_int64],
     "dds_qset_history": [c_void_p, c_int32, c_int32],
+    "dds_qset_ignorelocal": [c_void_p, c_int32],
     "dds_delete_qos": [c_void_p],
     "dds_write": [c_int32, c_void_p],
     "dds_take": [c_int32, c_void_p, c_void_p, c_size_t, c_uint32],

@@ -76,9 +76,10 @@ class Participant:
         return checked(made, f"publish {topic}")
 
     def reader(self, topic: str, kind: MessageType) -> int:
-        """Best effort, so that it matches every writer."""
+        """Best effort, so that it matches every writer but our own."""
         quality = self._dds.dds_create_qos()
         self._dds.dds_qset_history(quality, cyclone.KEEP_LAST, READER_DEPTH)
+        self._dds.dds_qset_ignorelocal(quality, cyclone.IGNORE_OWN_PARTICIPANT)
         try:
             return self._watched_reader(self._topic(topic, kind), quality)
         finally:

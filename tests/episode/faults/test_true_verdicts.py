@@ -80,9 +80,16 @@ def test_another_domain_is_served(tmp_path):
     assert run_source(tmp_path, "Dog(42).hold()", **FREE).run.fingerprint == usual.fingerprint
 
 
-def test_a_second_writer_of_the_state_is_named(tmp_path):
-    source = "robot = Dog(); twin = ChannelPublisher('rt/lowstate', LowState_); twin.Init(); robot.hold()"
-    assert "also publishes rt/lowstate" in run_source(tmp_path, source, **FREE).notes
+@pytest.mark.parametrize("writes", [True, False])
+def test_a_second_writer_of_the_state_is_named_if_it_writes(tmp_path, writes):
+    source = f"""
+        robot = Dog()
+        twin = ChannelPublisher('rt/lowstate', LowState_)
+        twin.Init()
+        {writes} and twin.Write(robot.state)
+        robot.hold()
+    """
+    assert ("also publishes rt/lowstate" in run_source(tmp_path, source, **FREE).notes) == writes
 
 
 def test_the_slots_of_another_robot_name_it(tmp_path):
