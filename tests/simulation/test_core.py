@@ -61,6 +61,13 @@ def test_gains_too_high_for_the_step_are_named(tmp_path, damping, chatters):
     assert any("flipping at every physics step" in text for text in warnings) == chatters
 
 
+def test_the_step_that_the_warning_names_ends_the_chatter(tmp_path):
+    (warning,) = (text for text in judge(played(tmp_path, {0: (KD, 25)})).warnings if "torque" in text)
+    assert warning.endswith("set physics_step = 0.0005.")
+    finer = judge(played(tmp_path / "finer", {0: (KD, 25)}, physics_step=0.0005))
+    assert not any("torque" in text for text in finer.warnings)
+
+
 def test_the_motors_delay_adds_to_the_latency(tmp_path):
     (tmp_path / "motors.toml").write_text('robot = "h1_2"\ndelay = 0.004')
     keys = {"motors": str(tmp_path / "motors.toml"), "conditions": {"latency": 0.01}}

@@ -42,11 +42,11 @@ def agreement(runs: Sequence[RunResult]) -> Agreement | None:
         outcome = f"{listed(engines)} agree on the outcome of all {len(cases)} cases"
     else:
         outcome = f"{listed(engines)} agree that the policy {'passes' if _all_pass(cases[0]) else 'fails'}"
+    summary = sentence(outcome)
     if differences:
-        gait = f"the gait differs in {listed(map(difference_text, differences[:3]))}"
-    else:
-        gait = "no gait statistic differs markedly"
-    summary = f"{sentence(outcome)} {sentence(gait)}"
+        summary += f" The gait differs in {listed(map(difference_text, differences[:3]))}."
+    elif any(_medians(alike, engines, metric) for metric, about in METRICS.items() if about.gait):
+        summary += " No gait statistic differs markedly."
     return Agreement(outcomes_agree=not split, summary=summary, differences=differences)
 
 

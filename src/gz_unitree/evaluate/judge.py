@@ -191,7 +191,7 @@ def _reason(checks: list[Check], readings: dict[str, Reading]) -> str:
 
 
 def _warnings(run: MeasuredRun, failed: list[str], diagnosis: Diagnosis | None) -> tuple[str, ...]:
-    warnings = [*controller_warnings(run), *step_warnings(run.trajectory)]
+    warnings = [*controller_warnings(run), *run.once(step_warnings)]
     if not diagnosis and (text := other_robot(run)):
         warnings.append(sentence(text))
     if not diagnosis and "program" not in failed:

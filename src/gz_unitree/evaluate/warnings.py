@@ -8,7 +8,6 @@ from gz_unitree.core.prose import some
 from gz_unitree.evaluate.measured_run import MeasuredRun
 from gz_unitree.evaluate.metrics.motors import AT_LIMIT, oscillation
 from gz_unitree.evaluate.metrics.tracking import commanded_velocity
-from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.scenario.checks import FullStick
 from gz_unitree.scenario.metrics import METRICS
 
@@ -31,7 +30,8 @@ def motion_warnings(run: MeasuredRun) -> Iterator[tuple[str, str]]:
     def told(metric: str) -> str:
         return f"{METRICS[metric].text(run.value(metric))} {run.readings[metric].where}".strip()
 
-    if run.value("joint_torque") > 1:
+    flips = run.once(step_warnings)  # which explains both the torque and the chatter
+    if run.value("joint_torque") > 1 and not flips:
         yield "joint_torque", f"The torque demanded went beyond a motor's limit: {told('joint_torque')}."
     if run.value("joint_speed") > 1:
         yield "joint_speed", f"A joint went faster than its motor can: {told('joint_speed')}."
@@ -39,23 +39,27 @@ def motion_warnings(run: MeasuredRun) -> Iterator[tuple[str, str]]:
         yield "joint_position", f"A driven joint was at its stop, {run.readings['joint_position'].where}."
     if run.value("body_contact"):
         yield "body_contact", f"More than the feet touched the ground, for {told('body_contact')}."
-    if not step_warnings(run.trajectory):
+    if not flips:
         yield from _chatter(run)
     yield from _steering(run)
 
 
-def step_warnings(trajectory: Trajectory) -> list[str]:
+def step_warnings(run: MeasuredRun) -> list[str]:
     """The motor law is explicit, so with too much damping its torque flips at every step."""
-    world, flipping = trajectory.episode.world, []
-    for joint, torque in zip(world.robot.joints, trajectory.tau.T, strict=True):
+    world, flipping = run.episode.world, []
+    for joint, torque in zip(world.robot.joints, run.trajectory.tau.T, strict=True):
         flips = torque[1:] * torque[:-1] < -((_FLIP_SWING * joint.max_torque) ** 2)
         if np.count_nonzero(flips[1:] & flips[:-1]) * world.step > _FLIP_SECONDS:
             flipping.append(joint.name)
     if not flipping:
         return []
+    from gz_unitree.engines.mujoco.stability import stable_step  # only such a run should wait for MuJoCo
+
+    step = stable_step(world, run.trajectory.command)
+    remedy = f"set physics_step = {step:g}" if step and step < world.step else "shorten the step"
     return [
         f"The torque of {some(flipping, 3)} chatters, flipping at every physics step: the gains are too high "
-        f"for a physics_step of {world.step:g} s. If a real robot bears them, shorten the step."
+        f"for a physics_step of {world.step:g} s. If a real robot bears them, {remedy}."
     ]
 
 

@@ -13,7 +13,7 @@ from gz_unitree.scenario.reader import load_scenario
 
 WALKER = PROGRAMS / "staged_walker.py"
 SEEDS = (5, 1, 11)  # chords; a button that turns walking on; keys
-WRIST_KD = {5: 1, 1: 1, 11: 6}  # the last is too much for the usual step
+WRIST_KD = {5: 1, 1: 1, 11: 5}  # the last is too much for the usual step
 drawn = runpy.run_path(str(WALKER))["drawn"]
 
 
@@ -51,6 +51,8 @@ def test_a_program_that_cannot_start_leaves_a_guess_and_its_words(tmp_path):
     assert "| loading" in output
     assert "This is a guess" in (tmp_path / "gz-unitree.toml").read_text()
     assert scenario.events
+    _, again = learned(tmp_path, *script(tmp_path, "pass"))
+    assert all("delete gz-unitree.toml" in text for text in (output, again))
 
 
 def test_a_search_in_vain_says_what_it_tried_and_keeps_what_it_found(tmp_path):
@@ -79,3 +81,10 @@ def test_without_a_trial_nothing_runs(tmp_path):
 def test_what_a_line_names_is_tried_first(line, first):
     tier, action = next(candidates([line], [], remote=True, keyboard=True, single_keys=True))
     assert (tier, str(action)) == (HABITS, first)
+
+
+def test_a_word_in_brackets_is_typed_only_to_a_program_that_reads_lines():
+    def first(single_keys):
+        return next(candidates(["Keys: (walk)"], [], remote=False, keyboard=True, single_keys=single_keys))[1]
+
+    assert (first(False).keys, first(True).keys) == ("walk\n", "\n")

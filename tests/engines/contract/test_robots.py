@@ -5,6 +5,7 @@ import pytest
 from engines.contract.bench import motor_command, stages
 
 from gz_unitree.core.rotations import to_rpy
+from gz_unitree.engines.mujoco.stability import stable_step
 from gz_unitree.evaluate.frames import matrices
 from gz_unitree.model.description import Shape
 from gz_unitree.model.kinematics import Pose, link_poses
@@ -241,3 +242,19 @@ def test_terrain_has_the_floors_friction(engine):
     # DART bounds friction by the loads that the feet would bear without it, which differ while it tips.
     tolerance = 0.2 if engine == "gazebo-dart" else 0.02
     assert 0.4 - gained / slide.time[-1] / GRAVITY == pytest.approx(PLATFORM_GRIP, rel=tolerance)
+
+
+def damped(step):
+    """With the kd of the damping mode in Unitree's examples."""
+    yield (world := raised_world("g1", 0, 0, motors="measured", physics_step=step))
+    yield "stirred", 0.1, motor_command(world, dq=2.0, kd=8.0), HELD
+    yield "damped", 0.3, motor_command(world, kd=8.0), HELD
+
+
+def test_the_step_that_is_called_stable_is_the_longest_without_chatter(engine):
+    script = damped(0.002)
+    world, (_, _, command, _) = next(script), next(script)
+    step = stable_step(world, command[None])
+    calm, coarser = (stages(damped, engine, each)["damped"].tau[-50:] for each in (step, 2 * step))
+    assert np.abs(np.diff(calm, axis=0)).max() < 0.1
+    assert engine == "mujoco" or np.abs(np.diff(coarser, axis=0)).max() > 10

@@ -79,7 +79,7 @@ def main(factor=1.0, wrist_kd=1.0):
             replace(robot.wish, forward=factor * robot.wish.forward, squat=False) if walks else Wish(),
         )
         command[0, ARMS] += noise.normal(0, 0.003, MOTORS - 13)  # as restless as a network's output
-        command[[0, 4], -3] = 0.3, wrist_kd  # turned, or its dry friction would hold it still
+        command[4, -3] = wrist_kd
         robot.send(command)
         robot.cycle()
 

@@ -86,6 +86,7 @@ def candidates(
         if action.keys
         else action
         for action in _hints(lines)
+        if not (single_keys and len(action.keys) > 1)  # a word in brackets is then no key
     ]
     yield from ((HABITS, action) for action in hinted if (remote if action.press else keyboard))
     keys = [Action(keys=key if key == "\n" else key + end) for key in (_KEYS if single_keys else "\ny1s")]

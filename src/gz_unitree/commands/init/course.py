@@ -75,7 +75,8 @@ def full_stick(walk: Walk, trajectory: Trajectory) -> dict[str, float]:
     )
     speeds = {"forward": walking[0], "sideways": walk.sideways, "turn": turning[2]}
     return {
-        name: round(float(speed / walk.stick), 2) * bool(speed > MOVING / 2) for name, speed in speeds.items()
+        name: round(float(speed / walk.stick), 2) if speed > MOVING / 2 else 0.0
+        for name, speed in speeds.items()
     }
 
 

@@ -66,6 +66,8 @@ def write_starter(
         yield "In the workflow, set `command` to your deploy program."
     if is_new and not install:
         yield "In the workflow, add a step that installs what your program needs."
+    if learn and command and not lesson.events:
+        yield f"{'No trial was made. ' * kept}To learn the program afresh, delete {SCENARIO} and repeat this."
     first = (
         "Try it"
         if lesson.events or kept

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gz_unitree.commands.init import course
 from gz_unitree.commands.init.course import Commented
 from gz_unitree.commands.init.modes import other_buttons
@@ -15,15 +17,16 @@ from gz_unitree.commands.init.trial import GaveUp, Lab, Trial
 from gz_unitree.commands.init.walking import MOVING, Walk, find_walk
 from gz_unitree.core.errors import InputError
 from gz_unitree.core.prose import clause, listed
+from gz_unitree.engines.mujoco.stability import stable_step
 from gz_unitree.episode.divergence import ANOTHER_DATE, SOME_DATE
 from gz_unitree.episode.run import run_episode
 from gz_unitree.evaluate.judge import judge
-from gz_unitree.evaluate.warnings import step_warnings
 from gz_unitree.model.catalog import family_of_robots, load_robot, robots_with_slots
 from gz_unitree.program.environment import users_environment
 from gz_unitree.program.process import require_runnable
 from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.scenario.model import PHYSICS_STEPS, Scenario
+from gz_unitree.scenario.world import build_world
 from gz_unitree.system.temporary import TemporaryFolder
 
 MOST_SECONDS = 570.0  # of the wall clock
@@ -112,24 +115,37 @@ def _connect(lab: Lab, choose_robot: bool) -> None:
 
 def _walk(lab: Lab, choose_robot: bool) -> Walk:
     """The first way to control with which the robot stands, or else the first with which it falls."""
-    fallen: tuple[str, Walk] | None = None
+    fallen: tuple[dict[str, Any], Walk] | None = None
     try:
         for attempt, path in enumerate(find_startup(lab)):
             lab.say(f"Control begins after {described(path)}. Freeing the robot.")
             for robot in list(_robots(lab)) if choose_robot else [lab.keys["robot"]]:
                 lab.keys["robot"] = robot
-                if (walk := find_walk(lab, path)) and walk.stands:
+                walk = find_walk(lab, path)
+                if walk and _changed_step(lab) and not walk.stands:
+                    walk = find_walk(lab, path)
+                if walk and walk.stands:
                     return walk
                 if walk and not fallen:
-                    fallen = (robot, walk)
+                    fallen = (dict(lab.keys), walk)
             if fallen and (attempt or lab.elapsed > 100 or len(path) > 1):
                 break
     except GaveUp:
         if not fallen:
             raise
     assert fallen
-    lab.keys["robot"] = fallen[0]
-    return fallen[1]
+    lab.keys, walk = fallen
+    return walk
+
+
+def _changed_step(lab: Lab) -> bool:
+    """Take the physics_step that the gains of the latest trial need. The usual one, if none bears them."""
+    usual = PHYSICS_STEPS[0]
+    before = lab.keys.pop("physics_step", usual)
+    step = stable_step(build_world(lab.request().scenario), np.array(lab.commands)) or usual
+    if step != usual:
+        lab.keys["physics_step"] = step
+    return bool(step != before)
 
 
 def _robots(lab: Lab) -> Iterator[str]:
@@ -154,15 +170,15 @@ def _with_course(lab: Lab, walk: Walk) -> Lesson:
                 lab.request(events=[fields for fields, _ in events], **keys), scratch, cancel=lab.cancel
             )
 
-    def beside() -> tuple[dict[str, str], bool]:
+    def beside() -> tuple[Trajectory, dict[str, str], bool]:
+        quick = played(state_rate="on-wake")
         with TemporaryFolder() as scratch:
-            return other_buttons(lab, walk, scratch) if walk.stands else ({}, True)
+            return (quick, *other_buttons(lab, walk, scratch)) if walk.stands else (quick, {}, True)
 
-    quick = _at_a_stable_step(lab, played)
     with ThreadPoolExecutor(1) as pool:
         second = pool.submit(beside)
         trajectory = played(state_rate=Scenario().state_rate)
-        buttons, complete = second.result()
+        quick, buttons, complete = second.result()
     if lab.cancel.is_set():
         raise GaveUp("It was interrupted, or ran out of time.")
     lesson = Lesson(lab.keys, events)
@@ -173,18 +189,6 @@ def _with_course(lab: Lab, walk: Walk) -> Lesson:
         effects = "; ".join(f"{name} {effect}" for name, effect in buttons.items())
         lesson.remarks.append(f"Other buttons{' (not all were tried)' * (not complete)}: {effects}.")
     return lesson
-
-
-def _at_a_stable_step(lab: Lab, played: Callable[..., Trajectory]) -> Trajectory:
-    """An on-wake run with the longest physics_step that bears the program's gains, or else the usual one."""
-    usual = played(state_rate="on-wake")
-    if step_warnings(usual):
-        lab.say("Its gains are too high for the usual physics step. Trying shorter ones.")
-        for step in PHYSICS_STEPS[1:]:
-            if not step_warnings(finer := played(state_rate="on-wake", physics_step=step)):
-                lab.keys["physics_step"] = step
-                return finer
-    return usual
 
 
 def _explain_difference(lab: Lab, lesson: Lesson, played: Callable[..., Trajectory]) -> Trajectory | None:

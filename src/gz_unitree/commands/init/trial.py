@@ -41,9 +41,10 @@ class Lab:
     began: float = field(default_factory=time.monotonic)
     tried: dict[Action, None] = field(default_factory=dict)
     harmful: dict[Action, str] = field(default_factory=dict)  # each with what it does
-    printed: tuple[Line, ...] = ()  # in the latest trial, as the next two are
+    printed: tuple[Line, ...] = ()  # in the latest trial, as the next three are
     driven_slots: tuple[int, ...] = ()
     mode_machine: int = 0
+    commands: list[tuple[tuple[float, ...], ...]] = field(default_factory=list)  # one at each pause
 
     @property
     def elapsed(self) -> float:
@@ -58,7 +59,7 @@ class Trial:
     """Times are simulated seconds. Once the program has ended, nothing changes any more."""
 
     def __init__(self, lab: Lab) -> None:
-        self.lab = lab
+        self.lab, lab.commands = lab, []
         self.done: list[tuple[float, Action]] = []
         self._clean_up = contextlib.ExitStack()
         self._direct = self._clean_up.enter_context(
@@ -108,6 +109,7 @@ class Trial:
     def wait(self, seconds: float, events: Sequence[Event] = ()) -> None:
         self.status = self._direct(events, seconds)
         self.seen = self.status.glimpse or self.seen
+        self.lab.commands += [self.seen.command] * bool(self.seen.command)
         self.lab.printed = self.status.conduct.printed or self.lab.printed
         self.lab.driven_slots, self.lab.mode_machine = (
             self.status.conduct.driven_slots,
