@@ -52,6 +52,7 @@ class PhaseFinder:
         self._turns: deque[float] = deque(maxlen=_SOFT_TURNS)
         self._angles: deque[Floats] = deque(maxlen=_NEAR_CYCLES)
         self._near, self._trailing_since = _NEAR + 5 * ANGLE_NOISE * noise, math.inf
+        self._has_trailed = False
 
     @property
     def kind(self) -> Kind:
@@ -95,6 +96,7 @@ class PhaseFinder:
         # So do those from an older or a noisy state. A pose that is held well is as near, but it stays put.
         if at - self._trailing_since >= _STILL and (self.kind == soft or at - self._changed_at < _STILL / 3):
             self._begin(soft, self._trailing_since)
+            self._has_trailed = True
             return
         if self.kind in ("silent", "limp", "damping"):
             self._begin("hold", at)
@@ -124,6 +126,8 @@ class PhaseFinder:
         # Some ramps start afresh from the measured angles in every cycle, and swing with the limbs.
         bend -= np.clip(bend, np.minimum(measured_bend, 0), np.maximum(measured_bend, 0))
         turned = (before[0] * now[0] < 0) * np.abs(bend) * (self._trailing_since > at)
+        if self._has_trailed:  # its ramps may start from those older angles too
+            turned *= turned > self._near
         if np.abs(bend).max() > _SHARP:
             self._bends.append((at, turned.max() > _SHARP))
         elif self._bends:

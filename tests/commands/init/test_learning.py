@@ -75,6 +75,8 @@ def test_without_a_trial_nothing_runs(tmp_path):
         ("Press [L2 + Up] to enter FixStand mode.", "L2+up"),
         ("Press select to exit, or RB and X to go", "R1+X"),
         ("press 'w' to walk", "the key 'w'"),
+        ("12:00:01.5 | INFO | main:guide:60 -   ]  - Run the policy", "the key ']'"),
+        ("p: run the policy", "the key 'p'"),
         ("A network with 3 layers", "Enter"),
     ],
 )

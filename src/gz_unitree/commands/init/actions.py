@@ -41,7 +41,8 @@ _NAMED = re.compile(
 _KEY = re.compile(
     r"""['"\[(<`](\S{1,8})['"\])>`]|(?:press|type|key)\s+(\S)(?!\w)|\b(enter|return|space)""", re.IGNORECASE
 )
-_ASKS = re.compile(r"press|button|key|wait|signal|type|hold|hit|\[\w+\]|\+|->|: ", re.IGNORECASE)
+_LEGEND = re.compile(r"(?:^|\s)([^\s|*-])(?::|\s+(?:[-\u2013:]|[-=]>))\s+[A-Za-z]")  # w - Walk
+_ASKS = re.compile(r"press|button|key|wait|signal|type|hold|hit|\[\w+\]|\+|->|: |\s-\s", re.IGNORECASE)
 _ENDS = re.compile(r"exit|quit|stop|damp|emergency|abort|kill", re.IGNORECASE)
 
 
@@ -114,7 +115,7 @@ def _chords(leaders: Iterable[str], followers: Sequence[str]) -> list[Action]:
 
 def _hints(lines: Sequence[str]) -> Iterator[Action]:
     """The buttons and keys that the newest lines name, but for those that are said to end something."""
-    for line in reversed(lines[-25:]):
+    for line in reversed(lines[-40:]):
         for clause in re.split(r"[,;|]|\. ", line) if _ASKS.search(line) else ():
             if _ENDS.search(clause):
                 continue
@@ -124,6 +125,6 @@ def _hints(lines: Sequence[str]) -> Iterator[Action]:
                     for name in re.findall(_BUTTON, re.sub("(?i)and", "+", chord), re.I)
                 )
                 yield Action("+".join(filter(None, buttons)))
-            for groups in _KEY.findall(clause):
+            for groups in (*_KEY.findall(clause), *_LEGEND.findall(clause)):
                 word = "".join(groups)
                 yield Action(keys={"enter": "\n", "return": "\n", "space": " "}.get(word.lower(), word))

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gz_unitree.commands.init import course
 from gz_unitree.commands.init.course import Commented
 from gz_unitree.commands.init.modes import other_buttons
@@ -142,7 +140,7 @@ def _changed_step(lab: Lab) -> bool:
     """Take the physics_step that the gains of the latest trial need. The usual one, if none bears them."""
     usual = PHYSICS_STEPS[0]
     before = lab.keys.pop("physics_step", usual)
-    step = stable_step(build_world(lab.request().scenario), np.array(lab.commands)) or usual
+    step = stable_step(build_world(lab.request().scenario), lab.commands) or usual
     if step != usual:
         lab.keys["physics_step"] = step
     return bool(step != before)
@@ -215,7 +213,7 @@ def _conclude(lesson: Lesson, walk: Walk, trajectory: Trajectory) -> None:
         f"It drives the {robot.title}, and begins control after {listed(presses or ['no press'])}."
     )
     if walk.mode:
-        lesson.findings.append(f"{listed(dict.fromkeys(map(str, walk.mode)))} turns walking on.")
+        lesson.findings.append(f"Walking is turned on with {listed(dict.fromkeys(map(str, walk.mode)))}.")
     lesson.checks = {
         "upright": (True, ""),
         "min_progress" if walk.steered else "min_distance": (1.0, "not measured"),

@@ -1,6 +1,7 @@
 """What the other buttons do once the policy runs, from where two exact runs first differ."""
 
 import math
+import re
 from pathlib import Path
 
 from gz_unitree.commands.init.actions import HABITS, candidates
@@ -15,6 +16,7 @@ from gz_unitree.results.trajectory import Trajectory
 
 SURVEY_SECONDS = 125.0  # of the wall clock, from the start of it all, after which no further run begins
 _GAP = 0.15  # s between two presses
+_LOG_PREFIX = re.compile(r".*\d.*( [-|]|\]:?) +(?=\S)")  # with a time stamp or a line number
 
 
 def other_buttons(lab: Lab, walk: Walk, scratch: Path) -> tuple[dict[str, str], bool]:
@@ -69,4 +71,4 @@ def _effect(trajectory: Trajectory, since: float, until: float) -> str:
     kind = [phase.kind for phase in phases_of(trajectory) if phase.start < until][-1]
     said = [line.text for line in conduct.printed if since <= line.at < until and not line.exception]
     what = "changes its mode" if kind == "control" else f"leaves it {DOING[kind]}"
-    return what + (f" ({quoted(said[0][-60:])})" if said else "")
+    return what + (f" ({quoted(_LOG_PREFIX.sub('', said[0])[:60])})" if said else "")

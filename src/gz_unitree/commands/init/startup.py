@@ -148,7 +148,8 @@ def _explore(
         earlier.append(action)
         if trial.news(began) and stage.retries < _MOST_RETRIES:  # it may be armed now, or only now listening
             answered.append(action)
-            stage.retries, stage.ahead = stage.retries + 1, actions_for(trial, _used(stage.path))
+            stage.retries += 1
+            stage.ahead = actions_for(trial, _used(stage.path)) + stage.ahead  # hints scroll off
             stage.tried -= {each for level, each in stage.ahead if level == HABITS and each not in answered}
     else:
         trial.wait(_SLOW_REACTION if tier < BEYOND else 0)

@@ -98,13 +98,13 @@ class Trial:
 
     @property
     def stage(self) -> tuple[object, ...]:
-        """The same whenever the program is in one stage of its start-up."""
+        """The same whenever the program is in one stage of its start-up, however its gains are trimmed."""
         if self.ended or self.kind == "control" or not self.seen.command:
             return ("ended" if self.ended else self.kind,)
         q, _, _, kp, kd = np.array(self.seen.command)
         stiff = self.kind in ("hold", "ramp") or (self.kind == "silent" and kp.any())
         kind = "stiff" if stiff else "damping" if kd.any() else "limp"
-        return (kind, *kp.round(1), *kd.round(2), *(q * (kp != 0) * (stiff and self.kind != "ramp")).round(2))
+        return (kind, *(kp * stiff != 0), *(q * (kp != 0) * (stiff and self.kind != "ramp")).round(2))
 
     def wait(self, seconds: float, events: Sequence[Event] = ()) -> None:
         self.status = self._direct(events, seconds)

@@ -2,9 +2,9 @@
 
 import mujoco
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gz_unitree.engines.mujoco.spec import world_spec
-from gz_unitree.model.samples import Floats
 from gz_unitree.model.world import World
 from gz_unitree.scenario.model import PHYSICS_STEPS
 
@@ -13,7 +13,7 @@ from gz_unitree.scenario.model import PHYSICS_STEPS
 _MOST_SHARE = 1.7
 
 
-def stable_step(world: World, commands: Floats) -> float | None:
+def stable_step(world: World, commands: ArrayLike) -> float | None:
     """The longest of PHYSICS_STEPS that bears each joint's highest gains in `commands`, or None."""
     joints, model = world.robot.joints, world_spec(world).compile()
     data, hinges = mujoco.MjData(model), [model.joint(joint.name) for joint in joints]
@@ -24,7 +24,7 @@ def stable_step(world: World, commands: Floats) -> float | None:
     mujoco.mj_solveM(model, data, accelerations, torques)
     mobility = accelerations @ torques.T  # of the robot in the air, where it is lightest
 
-    *_, kp, kd = commands.max(axis=0, initial=0)
+    *_, kp, kd = np.max(commands, axis=0, initial=0)
     kd = kd + [joint.damping for joint in joints]
     for step in PHYSICS_STEPS:
         root = np.sqrt(kd * step + kp * step**2 / 2)
