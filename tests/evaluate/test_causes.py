@@ -59,6 +59,14 @@ def test_targets_that_trail_the_measured_angles_are_no_control(age, noise):
     assert [phase.kind for phase in run.phases if phase.end - phase.start > 0.3] == ["damping", "control"]
 
 
+def test_noise_makes_no_echo_of_a_ramp():
+    def phases(noise):
+        scenario = scenario_of(robot="go2", duration=3.0, events=[], conditions={"noise": noise})
+        return judge(simulate(scenario, staged(0.4, 2.2, 2.0, jitter=0.002))).phases
+
+    assert phases(3) == phases(0)
+
+
 def test_a_release_before_control_and_a_press_that_came_too_soon():
     events = [{"at": 0.4, "press": "start"}, {"at": 1.0, "press": "A"}, {"at": 1.1, "gantry": "release"}]
     scenario = scenario_of(duration=4.0, events=events)

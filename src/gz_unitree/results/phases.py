@@ -6,6 +6,7 @@ from collections import deque
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gz_unitree.model.description import Robot
 from gz_unitree.model.samples import Floats
@@ -33,8 +34,26 @@ _STILL = 0.3  # s with one command
 _SHARP, _SHARP_TURNS, _SHARP_WINDOW = 0.004, 3, 6  # rad; of so many changes
 _SOFT, _SOFT_TURNS, _SOFT_WINDOW = 5e-5, 4, 2.0  # rad; in so many s
 _STRAIGHT = 0.5  # s on a straight line, after which control has given way to a ramp
-# Targets trail the measured angles while all are so near to where those were in the last few cycles.
-_NEAR, _NEAR_CYCLES = 0.002, 4  # rad
+_NEAR, _NEAR_CYCLES = 0.002, 4  # rad; of the latest cycles
+
+
+class _Echo:
+    """Whether targets copy the angles of a state that is a few cycles old, or noisy."""
+
+    def __init__(self, noise: float) -> None:
+        self.since = math.inf
+        self._deviation = ANGLE_NOISE * noise
+        self._cycles: deque[tuple[Floats, Floats]] = deque(maxlen=_NEAR_CYCLES)
+
+    def add(self, at: float, targets: Floats, measured: Floats, driven: NDArray[np.bool_]) -> None:
+        self._cycles.append((targets, measured))
+        asked, angles = np.array(self._cycles)[..., driven].swapaxes(0, 1)
+        # A ramp or a pose may be followed within the noise too, but its targets are smooth.
+        bends = np.abs(np.diff(asked, 2, axis=0))
+        rough = self._deviation and bends.size and np.median(bends) > self._deviation / 2
+        strayed = np.abs(asked[-1] - asked[-1].clip(angles.min(0), angles.max(0)))
+        is_near = driven.any() and strayed.max() < _NEAR + 5 * self._deviation * rough
+        self.since = min(self.since, at) if is_near else math.inf
 
 
 class PhaseFinder:
@@ -50,9 +69,7 @@ class PhaseFinder:
         self._points: deque[Floats] = deque(maxlen=3)  # each with the targets and the measured angles
         self._bends: deque[tuple[float, bool]] = deque(maxlen=_SHARP_WINDOW)  # when, and if it turned
         self._turns: deque[float] = deque(maxlen=_SOFT_TURNS)
-        self._angles: deque[Floats] = deque(maxlen=_NEAR_CYCLES)
-        self._near, self._trailing_since = _NEAR + 5 * ANGLE_NOISE * noise, math.inf
-        self._has_trailed = False
+        self._echo, self._has_echoed = _Echo(noise), False
 
     @property
     def kind(self) -> Kind:
@@ -86,17 +103,15 @@ class PhaseFinder:
             kp.any() and np.abs(q - measured)[kp != 0].max() < 1e-6
         )
         passive = not (tau.any() or (kd * dq).any())
-        self._angles.append(measured)
-        trails = passive and kp.any() and self._is_near(q, kp != 0)
-        self._trailing_since = min(self._trailing_since, at) if trails else math.inf
+        self._echo.add(at, q, measured, (kp != 0) & passive)
         soft: Kind = "damping" if kd.any() else "limp"
         if passive and (not kp.any() or self._following > 2):
             self._begin(soft, at)
             return
-        # So do those from an older or a noisy state. A pose that is held well is as near, but it stays put.
-        if at - self._trailing_since >= _STILL and (self.kind == soft or at - self._changed_at < _STILL / 3):
-            self._begin(soft, self._trailing_since)
-            self._has_trailed = True
+        # Nor does their echo. A pose that is held well is as near, but it stays put.
+        if at - self._echo.since >= _STILL and (self.kind == soft or at - self._changed_at < _STILL / 3):
+            self._begin(soft, self._echo.since)
+            self._has_echoed = True
             return
         if self.kind in ("silent", "limp", "damping"):
             self._begin("hold", at)
@@ -106,6 +121,7 @@ class PhaseFinder:
         elif np.array_equal(command, self._command):
             if at - self._changed_at >= _STILL:
                 self._begin("hold", self._changed_at)
+                self._has_echoed = False
             return
         elif self.kind == "hold":
             self._begin("ramp", self._changed_at if at - self._changed_at < _STILL else at)
@@ -116,18 +132,14 @@ class PhaseFinder:
         if len(self._points) == 3:
             self._follow_curve(at)
 
-    def _is_near(self, targets: Floats, driven: Floats) -> bool:
-        angles = np.array(self._angles)
-        return bool(np.abs(targets - targets.clip(angles.min(0), angles.max(0)))[driven].max() < self._near)
-
     def _follow_curve(self, at: float) -> None:
         before, now = np.diff(np.array(self._points), axis=0)
         bend, measured_bend = now - before
         # Some ramps start afresh from the measured angles in every cycle, and swing with the limbs.
         bend -= np.clip(bend, np.minimum(measured_bend, 0), np.maximum(measured_bend, 0))
-        turned = (before[0] * now[0] < 0) * np.abs(bend) * (self._trailing_since > at)
-        if self._has_trailed:  # its ramps may start from those older angles too
-            turned *= turned > self._near
+        turned = (before[0] * now[0] < 0) * np.abs(bend) * (self._echo.since > at)
+        if self._has_echoed:  # the next ramp may start from those older angles too
+            turned *= turned > _NEAR
         if np.abs(bend).max() > _SHARP:
             self._bends.append((at, turned.max() > _SHARP))
         elif self._bends:

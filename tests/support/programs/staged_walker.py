@@ -2,6 +2,7 @@
 
 Arguments: SEED [FACTOR_OF_THE_FORWARD_STICK [KD_OF_A_WRIST]].
 Each of its stages waits for a button, a chord or a key, with or without saying so. Some buttons end it.
+One that has a button for walking also begins by echoing an old state, with gains that every button trims.
 """
 
 import random
@@ -66,6 +67,8 @@ def main(factor=1.0, wrist_kd=1.0):
             print(f"Waiting for {cue!r} ({'pose' if cue == FIRST else 'go'})")
         while robot.cycle() or not robot.got(cue):
             robot.send(command)
+            if MODE and cue == FIRST:
+                command[0], command[3], command[4] = robot.reading.q, command[3].clip(40) + len(robot.held), 2
         start = robot.reading.q
         for share in np.linspace(0, 1, 100 * (cue == FIRST)):
             command[0], command[3], command[4] = (1 - share) * start, 100, 2
