@@ -1,4 +1,4 @@
-"""A Go2 that stands, and crouches as far as the left stick is pushed. Usage: deploy.py INTERFACE
+"""A Go2 that stands, and crouches as far as the right stick is pushed. Usage: deploy.py INTERFACE
 
 It is an ordinary program on Unitree's Python SDK, and knows nothing of gz-unitree.
 """
@@ -32,7 +32,7 @@ def main(interface: str) -> None:
     command, crc = unitree_go_msg_dds__LowCmd_(), CRC()
     thigh = latest["state"].motor_state[1].q
     while True:
-        (stick,) = struct.unpack_from("<f", bytes(latest["state"].wireless_remote), 20)
+        (stick,) = struct.unpack_from("<f", bytes(latest["state"].wireless_remote), 12)
         wanted = STANDING + abs(stick) * (CROUCHING - STANDING)
         thigh += max(-SPEED * PERIOD, min(SPEED * PERIOD, wanted - thigh))
         for motor, angle in zip(command.motor_cmd, [0.0, thigh, -2 * thigh] * 4, strict=False):
