@@ -18,6 +18,16 @@ if(GZ_UNITREE_DDS)
   endif()
   find_program(GZ_UNITREE_IDLC idlc HINTS "${CycloneDDS_DIR}/../../../bin" "${CycloneDDS_DIR}/../../../../bin" ${needed})
 endif()
+if(GZ_UNITREE_DDS AND CycloneDDS_FOUND)
+  # A compiler from conda has its own C library, and does not look among the system's headers.
+  include(CheckIncludeFile)
+  set(CMAKE_REQUIRED_LIBRARIES CycloneDDS::ddsc)
+  check_include_file(dds/dds.h GZ_UNITREE_DDS_COMPILES)
+  if(needed AND NOT GZ_UNITREE_DDS_COMPILES)
+    message(FATAL_ERROR "${CMAKE_C_COMPILER} cannot use the Cyclone DDS of ${CycloneDDS_DIR}. "
+      "Build with the compiler of the system that it belongs to, or with -DGZ_UNITREE_DDS=OFF.")
+  endif()
+endif()
 
 # The robots are the Python package's data files: beside us in a wheel, under src/ in a checkout.
 find_path(GZ_UNITREE_ROBOTS h1_2.toml REQUIRED NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH
@@ -39,7 +49,7 @@ gz_unitree_add_plugin(gz-unitree ${with_gazebo} ${without_gazebo} gazebo/KnownRo
 target_include_directories(gz-unitree PRIVATE "${PROJECT_BINARY_DIR}")
 target_link_libraries(gz-unitree PRIVATE ${GZ_SIM}::core Eigen3::Eigen Threads::Threads)
 
-if(CycloneDDS_FOUND AND GZ_UNITREE_IDLC)
+if(GZ_UNITREE_DDS AND GZ_UNITREE_DDS_COMPILES AND GZ_UNITREE_IDLC)
   # Without type information (-t): clients on CycloneDDS 0.10 and on 11 disagree about it, and some crash on it.
   add_custom_command(OUTPUT unitree.c unitree.h
     COMMAND "${GZ_UNITREE_IDLC}" -t -x final "${PROJECT_SOURCE_DIR}/dds/unitree.idl"

@@ -41,8 +41,9 @@ def provide_plugins(gz: str, *, force: bool = False) -> None:
     typer.echo("# The plugins are built, and `gz-unitree run` finds them. For a `gz sim` of your own:")
     if is_pinned(gz):
         folders["PATH"] = Path(gz).resolve().parent
-        if not speaks_dds(gz):
-            typer.echo("# install g++, cyclonedds-dev and cyclonedds-tools, run `build-plugins --force`, and")
+    if not speaks_dds(gz):
+        typer.echo("# install the system's g++, cyclonedds-dev and cyclonedds-tools, build again with")
+        typer.echo("# `CC=/usr/bin/gcc CXX=/usr/bin/g++ gz-unitree build-plugins --force`, and")
     for variable, folder in folders.items():
         typer.echo(f'export {variable}={shlex.quote(str(folder))}"${{{variable}:+:${variable}}}"')
     if os.environ.get(PLUGIN_PATH):

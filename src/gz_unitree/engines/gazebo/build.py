@@ -57,6 +57,7 @@ def compile_plugins(gz: str, say: Callable[[str], None]) -> None:
         with TemporaryFolder() as scratch:
             build = str(scratch / "build")
             options |= {
+                "GZ_UNITREE_DDS": "AUTO",
                 "GZ_UNITREE_SIM_VERSION": major,
                 "GZ_UNITREE_ROBOTS": str(ROBOT_DATA),
                 "Python3_EXECUTABLE": sys.executable,
@@ -87,11 +88,9 @@ def _for_the_pinned_gazebo(gz: str) -> tuple[dict[str, str], dict[str, str]]:
     tools = BUILD_TOOLS.prefix / "bin"
     environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
     environment["PATH"] = os.pathsep.join([os.environ.get("PATH", os.defpath), str(tools)])
-    options = {"GZ_UNITREE_GZ": gz, "CMAKE_PREFIX_PATH": str(GAZEBO.prefix), "GZ_UNITREE_DDS": "AUTO"}
+    options = {"GZ_UNITREE_GZ": gz, "CMAKE_PREFIX_PATH": str(GAZEBO.prefix)}
     if not shutil.which("c++"):
-        # This compiler has its own C library, with which the system's Cyclone DDS headers do not mix.
         environment |= {"CC": str(tools / "cc"), "CXX": str(tools / "c++")}
-        options["GZ_UNITREE_DDS"] = "OFF"
     return environment, options
 
 
