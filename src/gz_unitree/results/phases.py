@@ -49,8 +49,8 @@ class _Echo:
         self._cycles.append((targets, measured))
         asked, angles = np.array(self._cycles)[..., driven].swapaxes(0, 1)
         # A ramp or a pose may be followed within the noise too, but its targets are smooth.
-        bends = np.abs(np.diff(asked, 2, axis=0))
-        rough = self._deviation and bends.size and np.median(bends) > self._deviation / 2
+        can_tell = self._deviation and asked[2:].size
+        rough = can_tell and np.median(np.abs(np.diff(asked, 2, axis=0))) > self._deviation / 2
         strayed = np.abs(asked[-1] - asked[-1].clip(angles.min(0), angles.max(0)))
         is_near = driven.any() and strayed.max() < _NEAR + 5 * self._deviation * rough
         self.since = min(self.since, at) if is_near else math.inf

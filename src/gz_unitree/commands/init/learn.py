@@ -15,7 +15,6 @@ from gz_unitree.commands.init.trial import GaveUp, Lab, Trial
 from gz_unitree.commands.init.walking import MOVING, Walk, find_walk
 from gz_unitree.core.errors import InputError
 from gz_unitree.core.prose import clause, listed
-from gz_unitree.engines.mujoco.stability import stable_step
 from gz_unitree.episode.divergence import ANOTHER_DATE, SOME_DATE
 from gz_unitree.episode.run import run_episode
 from gz_unitree.evaluate.judge import judge
@@ -120,7 +119,7 @@ def _walk(lab: Lab, choose_robot: bool) -> Walk:
             for robot in list(_robots(lab)) if choose_robot else [lab.keys["robot"]]:
                 lab.keys["robot"] = robot
                 walk = find_walk(lab, path)
-                if walk and _changed_step(lab) and not walk.stands:
+                if walk and lab.commands and _changed_step(lab) and not walk.stands:
                     walk = find_walk(lab, path)
                 if walk and walk.stands:
                     return walk
@@ -138,6 +137,8 @@ def _walk(lab: Lab, choose_robot: bool) -> Walk:
 
 def _changed_step(lab: Lab) -> bool:
     """Take the physics_step that the gains of the latest trial need. The usual one, if none bears them."""
+    from gz_unitree.engines.mujoco.stability import stable_step  # --no-trial should not wait for MuJoCo
+
     usual = PHYSICS_STEPS[0]
     before = lab.keys.pop("physics_step", usual)
     step = stable_step(build_world(lab.request().scenario), lab.commands) or usual
