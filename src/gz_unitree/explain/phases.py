@@ -3,6 +3,7 @@
 from gz_unitree.results.report import Phase
 from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.simulation.control_detector import replayed
+from gz_unitree.simulation.policy_detector import PolicyDetector
 
 DOING = {
     "silent": "sending nothing",
@@ -15,7 +16,7 @@ DOING = {
 
 
 def phases_of(trajectory: Trajectory) -> tuple[Phase, ...]:
-    starts = replayed(trajectory)
+    starts = replayed(trajectory, PolicyDetector(trajectory.episode.scenario, trajectory.episode.world))
     ends = [*(start for start, _ in starts[1:]), trajectory.sim_seconds]
     return tuple(
         Phase(kind=kind, start=round(start, 6), end=round(stop, 6))

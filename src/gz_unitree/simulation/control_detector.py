@@ -147,10 +147,10 @@ class ControlDetector:
             self._begin("ramp", self._straight_since)
 
 
-def replayed(trajectory: Trajectory) -> list[tuple[float, Kind]]:
+def replayed(trajectory: Trajectory, detector: ControlDetector | None = None) -> list[tuple[float, Kind]]:
     """When each phase of a recorded run began."""
     world = trajectory.episode.world
-    detector = ControlDetector(world.robot, trajectory.episode.scenario.conditions.noise)
+    detector = detector or ControlDetector(world.robot, trajectory.episode.scenario.conditions.noise)
     for at, command in zip(map(float, trajectory.command_time), trajectory.command, strict=True):
         detector.add(at, command, trajectory.q[min(int(at / world.step + 1e-6), len(trajectory.q) - 1)])
     detector.pass_time(trajectory.sim_seconds)

@@ -8,6 +8,7 @@
 #include "../shared_clock.h"
 
 #define CALLER __builtin_return_address(0)
+#define BEFORE_ALL (-2000)  // a deadline in ns, which the harness meets as soon as all is at rest
 #define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
 
 // Each of these files uses only those named before it. The others use them, and timer_calls.c uses timers.c.
@@ -45,6 +46,7 @@ int64_t unseen_computation(void);  // the ns by which the thread's last reading 
 int64_t clock_origin(clockid_t clock);  // its reading at simulated time 0; -1 for a clock that stays real
 int64_t deadline_at(const struct timespec* time, const void* caller);
 void count_spin(void);
+void uncount_reading_before_wait(void);
 
 // Makes `call` time out at a simulated deadline. `call` passes one of these two as its limit.
 #define RELATIVE (&wait_->timeout)

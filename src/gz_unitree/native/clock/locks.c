@@ -17,6 +17,7 @@ static int as_timeout(int result, const struct wait* wait) {
 #define TIMED(type, name, parameters, arguments)                                                        \
   EXPORT type name(SPREAD parameters, const struct timespec* time) {                                    \
     if (!on_simulated_time(CALLER) || !valid_timespec(time)) return REAL(name)(SPREAD arguments, time); \
+    if (deadline_at(time, CALLER) > simulated_now()) uncount_reading_before_wait();                     \
     return UNTIL(deadline_at(time, CALLER), as_timeout(REAL(name)(SPREAD arguments, ABSOLUTE), wait_)); \
   }
 

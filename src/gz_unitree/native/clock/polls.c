@@ -16,13 +16,24 @@ static const sigset_t* without_wake_signal(const sigset_t* signals, sigset_t* co
 }
 #define WITHOUT_WAKE_SIGNAL(signals) without_wake_signal(signals, &(sigset_t){0})
 
+static PER_THREAD int64_t found_nothing_at = -1;
+
+// A poll with no timeout would race with the thread that is about to write, such as the feeder of a
+// multiprocessing.Queue. So it looks only once all is at rest, unless it has just done so in vain.
+static void let_writers_finish(int64_t timeout) {
+  if (timeout == 0 && thread_order && found_nothing_at != simulated_now()) pause_until(BEFORE_ALL, WAIT_SPIN);
+}
+
 // A loop that polls with no timeout and finds nothing is waiting for time to pass.
 static int counted(int ready, int64_t timeout) {
-  if (ready == 0 && timeout == 0) count_spin();
+  bool in_vain = ready == 0 && timeout == 0;
+  found_nothing_at = in_vain ? simulated_now() : -1;
+  if (in_vain) count_spin();
   return ready;
 }
 
 static int poll_for(struct pollfd* files, nfds_t count, int64_t timeout, const sigset_t* mask) {
+  let_writers_finish(timeout);
   return counted(UNTIL(after(timeout), REAL(ppoll)(files, count, RELATIVE, WITHOUT_WAKE_SIGNAL(mask))),
                  timeout);
 }
@@ -53,6 +64,7 @@ EXPORT int __ppoll_chk(struct pollfd* files, nfds_t count, const struct timespec
 
 static int select_for(int count, fd_set* read, fd_set* write, fd_set* except, int64_t timeout,
                       const sigset_t* mask) {
+  let_writers_finish(timeout);
   int ready =
       UNTIL(after(timeout), REAL(pselect)(count, read, write, except, RELATIVE, WITHOUT_WAKE_SIGNAL(mask)));
   return counted(ready, timeout);
@@ -77,6 +89,7 @@ EXPORT int pselect(int count, fd_set* read, fd_set* write, fd_set* except, const
 }
 
 static int epoll_for(int set, struct epoll_event* events, int count, int64_t timeout, const sigset_t* mask) {
+  let_writers_finish(timeout);
   int ready = UNTIL(after(timeout), REAL(epoll_pwait)(set, events, count, RELATIVE->tv_sec ? -1 : 0,
                                                       WITHOUT_WAKE_SIGNAL(mask)));
   return counted(ready, timeout);

@@ -80,12 +80,23 @@ void count_spin(void) {
   reads = READS_THAT_START_A_SPIN - READS_THAT_CONTINUE_A_SPIN;
 }
 
+// Python reads the clock before it waits for a lock or for the interpreter. Whether it has to wait is a race
+// between its threads, which must not decide when a spin is paused.
+void uncount_reading_before_wait(void) {
+  if (Py_IsInitialized && reads > 0) reads--;
+}
+
 // Python 3.11 reads the clock and then calls this each time it takes a lock. That is no spin.
 EXPORT int sem_trywait(sem_t* semaphore) {
   int result = REAL(sem_trywait)(semaphore);
   if (result == 0 && reads > 0) reads--;
   if (result == 0 && Py_IsInitialized) forget_last_reading();
   return result;
+}
+
+EXPORT int sem_wait(sem_t* semaphore) {
+  uncount_reading_before_wait();
+  return REAL(sem_wait)(semaphore);
 }
 
 // Cyclone DDS 11 reads the time since boot, adds a timeout, and reads it again to see how much is left.

@@ -9,8 +9,6 @@
 
 #include "clock.h"
 
-#define BEFORE_ALL (-2000)  // a deadline in ns, which the harness meets as soon as all is at rest
-
 static _Atomic int64_t entity_made_at = -1;
 
 bool inside_a_write(void) {

@@ -1,0 +1,65 @@
+"""Tells when a policy takes over. It fires `after = "policy"`, so it is frozen as its base class is."""
+
+from collections import deque
+
+import numpy as np
+
+from gz_unitree.model.samples import Floats
+from gz_unitree.model.world import World
+from gz_unitree.scenario.model import Scenario
+from gz_unitree.simulation.control_detector import ControlDetector
+from gz_unitree.simulation.sensors import Noise
+
+_LAGS, _OLDEST_STATE = 3, 0.06  # cycles, and s, by which the angles that a program blends may be old
+_LEAST_JOINTS = 10  # twice the number of factors. Fewer would fit anything
+_UNEXPLAINED = 0.3  # of the bend of the targets. A policy's network leaves most of it
+_RECENT, _LEAST_BLENDS = 8, 2  # cycles. A limb that meets its stop spoils a few
+
+
+class PolicyDetector(ControlDetector):
+    """It also knows a ramp that blends the measured angles with its pose afresh in every cycle."""
+
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        level = scenario.conditions.noise
+        super().__init__(world.robot, level)
+        self._noise, self._step = Noise(world.robot, level, scenario.seed) if level else None, world.step
+        self._angles: deque[Floats] = deque(maxlen=_LAGS + 2)
+        self._times: deque[float] = deque(maxlen=3)  # of the points of the curve
+        self._blends: deque[bool] = deque(maxlen=_RECENT)
+
+    def _examine(self, at: float, command: Floats, measured: Floats) -> None:
+        self._angles.append(measured)
+        self._times.append(at)
+        super()._examine(at, command, measured)
+        if self.kind == "hold":
+            self._blends.clear()
+
+    def _follow_curve(self, at: float) -> None:
+        self._blends.append(self.kind != "control" and self._is_blend())
+        if self._blends[-1] or sum(self._blends) >= _LEAST_BLENDS:
+            self._bends.clear()
+            self._turns.clear()
+        else:
+            super()._follow_curve(at)
+
+    def _is_blend(self) -> bool:
+        """Whether all targets bend as their own joints have, by factors that the joints share."""
+        driven = self._command[3] != 0
+        angles = np.array(self._angles)[:, driven]
+        bend = np.diff(np.array(self._points)[:, 0, driven], 2, axis=0)[0]
+        if len(bend) < _LEAST_JOINTS or not bend.any():
+            return False
+        causes = [*np.diff(angles, 2, axis=0), angles[-2] - angles[-3]]  # the last, as the share changes
+        if self._noise:
+            noises = self._noise_bends(self._noise)[:, : len(driven)][:, driven]
+            causes.append(noises[(noises @ bend).argmax()])
+        factors = np.linalg.lstsq(np.transpose(causes), bend, rcond=None)[0]
+        return bool(np.linalg.norm(bend - factors @ causes) < _UNEXPLAINED * np.linalg.norm(bend))
+
+    def _noise_bends(self, noise: Noise) -> Floats:
+        """One for each age, in steps, that the program's state may have had."""
+        steps = np.array([int(at / self._step + 1e-6) for at in self._times])
+        aged = (steps - np.arange(round(_OLDEST_STATE / self._step))[:, None]).clip(min=0)
+        wanted, places = np.unique(aged, return_inverse=True)
+        rows = np.array([noise.at(int(step)) for step in wanted])
+        return np.asarray(np.diff(rows[places.reshape(aged.shape)], 2, axis=1)[:, 0])
