@@ -11,6 +11,7 @@ from gz_unitree.episode.job import Request
 from gz_unitree.evaluate.judge import require_ready
 from gz_unitree.program.environment import users_environment
 from gz_unitree.program.process import require_runnable
+from gz_unitree.reference.clips import reference_frames
 from gz_unitree.report.build import build_report
 from gz_unitree.report.suite import suite_report
 from gz_unitree.results.report import Report, RunResult
@@ -80,7 +81,7 @@ def make_plan(
     """`changes` override the scenario's keys and conditions."""
     scenario = overridden(load_scenario(scenario_path) if scenario_path else Scenario(), changes)
     try:
-        build_world(scenario)  # reads the user's model
+        reference_frames(scenario, build_world(scenario).robot)  # they read the user's files
         require_ready(scenario)
     except InputError as error:
         raise InputError(f"{scenario_path}: {error}" if scenario_path else str(error)) from None

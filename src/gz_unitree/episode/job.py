@@ -45,6 +45,7 @@ class PauseState(Record):
     orientation: Quaternion = UNROTATED
     mode_machine: int = 0  # as the program sends it
     single_keys: bool = False  # its terminal passes keys on without Enter
+    has_window: bool = False  # it listens to keys through pygame or pynput
     from_callback: bool = False  # it commands from its state callback
     subscribed: bool = False
 

@@ -63,6 +63,7 @@ class Lockstep:
                 published_step = simulation.moment.step
                 session.bridge.publish(simulation, self._let_callbacks_run)
                 state_due = session.bridge.state_due
+            session.bridge.devices.publish(simulation, session.now, self._let_callbacks_run)
             if session.operate_devices():
                 self._come_to_rest()
             self._wake_due_threads()
@@ -101,6 +102,10 @@ class Lockstep:
             self._wake_due_threads()
             if session.bridge.connected:
                 return
+            # It may wait for its hands or its lidar before it asks for a state.
+            session.bridge.devices.publish(session.simulation, conductor.now, self._come_to_rest)
+            if session.bridge.connected:
+                continue
             session.observe()
             if session.operate_devices():
                 continue

@@ -137,7 +137,7 @@ class _Episode:
             environment[OPENED_VARIABLE] = request.file_list
         log = ProgramLog(Path(self.job.log))
         gamepad = Gamepad(self._scratch, plugged_in=bool(scenario.gamepad))
-        keyboard = Keyboard(log, terminal=request.directed or any(event.type for event in scenario.events))
+        keyboard = Keyboard(log, self._scratch, terminal=request.directed or scenario.uses_keyboard)
         keyboard.type(scenario.stdin)
         environment = gamepad.variables | environment | keyboard.variables
         program = Program(request.command, request.folder, environment, log, keyboard)

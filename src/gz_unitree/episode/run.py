@@ -10,6 +10,7 @@ from gz_unitree.engines.registry import engine_version
 from gz_unitree.episode.endings import broke
 from gz_unitree.episode.job import Job, Request, Status
 from gz_unitree.program.environment import likely_interfaces, users_environment
+from gz_unitree.reference.clips import with_reference
 from gz_unitree.results.folder import LOG_FILE, TRAJECTORY_FILE
 from gz_unitree.results.trajectory import Episode, Trajectory
 from gz_unitree.scenario.events import Event
@@ -83,7 +84,7 @@ def run_episode(
             written_events=events if any(event.after for event in events) else (),
             **status.model_dump(exclude={"sim_seconds", "event_times", "pause"}),
         )
-        return recorded_trajectory(scratch, episode)
+        return with_reference(recorded_trajectory(scratch, episode))
 
 
 def saved(trajectory: Trajectory, out: Path) -> Trajectory:

@@ -44,10 +44,9 @@ class Session:
         self.program, self.log, self.recording = program, program.log, simulation.recording
         self._operator, self._gamepad = operator, gamepad
         self._pause_at = 0 if request.directed else NEVER
-        operator.watches_commands |= request.directed
-        self._has_devices = (
-            gamepad.is_plugged_in or request.directed or any(e.type for e in self.scenario.events)
-        )
+        if request.directed:
+            operator.watch_for("policy")
+        self._has_devices = gamepad.is_plugged_in or request.directed or self.scenario.uses_keyboard
         self.commands_from_callback = False
         self.notes: list[str] = []
         self.last_command_at = 0
@@ -97,7 +96,10 @@ class Session:
         """Type what is due, and move the gamepad. Returns whether that may have woken the program."""
         if not self._has_devices or (self._started is None and not self.program.awaits_keys()):
             return False
-        if keys := self._operator.take_keys(self.simulation.moment.step):
+        due = self._operator.take_keys(self.simulation.moment.step)
+        if strokes := [each.stroke for each in due if each.stroke]:
+            self.program.keyboard.strike(strokes)
+        if keys := "".join(each.text for each in due):
             self.program.keyboard.type(keys)
         return self._gamepad.show(self.simulation.moment.remote, self.now / SECOND) or bool(keys)
 
@@ -112,10 +114,11 @@ class Session:
             self._pause_at = self.now + round(answer["seconds"] * SECOND)
 
     def next_instant(self) -> int:
-        """The next time at which the operator has something for the program besides its state."""
+        """The next time at which the operator or a device has something for the program."""
         if not self._has_devices:
-            return NEVER
+            return self.bridge.devices.next_due(self.now)
         return min(
+            self.bridge.devices.next_due(self.now),
             self._pause_at,
             self._operator.next_action(self.simulation.moment.step) * self.simulation.step_length,
         )
@@ -130,15 +133,16 @@ class Session:
         return last * length if last > step else NEVER
 
     def _pause_state(self) -> PauseState:
-        self._operator.detector.pass_time(self.now / SECOND)
+        (detector := self._operator.watch_for("policy")).pass_time(self.now / SECOND)
         sample = self.simulation.moment.sample.tolist()
         return PauseState(
-            phases=tuple(self._operator.detector.starts),
+            phases=tuple(detector.starts),
             command=self.bridge.decoder.last.tolist(),
             position=sample[:3],
             orientation=sample[3:7],
             mode_machine=int(self.bridge.decoder.message.bytes[1]),
             single_keys=self.program.keyboard.takes_single_keys,
+            has_window=self.program.keyboard.has_window,
             from_callback=self.commands_from_callback,
             subscribed=self.bridge.has_subscriber,
         )

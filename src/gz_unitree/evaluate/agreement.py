@@ -44,9 +44,9 @@ def agreement(runs: Sequence[RunResult]) -> Agreement | None:
         outcome = f"{listed(engines)} agree that the policy {'passes' if _all_pass(cases[0]) else 'fails'}"
     summary = sentence(outcome)
     if differences:
-        summary += f" The gait differs in {listed(map(difference_text, differences[:3]))}."
+        summary += f" The motion differs in {listed(map(difference_text, differences[:3]))}."
     elif any(_medians(alike, engines, metric) for metric, about in METRICS.items() if about.gait):
-        summary += " No gait statistic differs markedly."
+        summary += " No measure of the motion differs markedly."
     return Agreement(outcomes_agree=not split, summary=summary, differences=differences)
 
 

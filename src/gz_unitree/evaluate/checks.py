@@ -9,6 +9,7 @@ from gz_unitree.results.report import Check, Finding
 from gz_unitree.results.trajectory import Ending, Trajectory
 from gz_unitree.scenario.metrics import CHECKED, Metric
 
+_LEAST_MOTION_SHARE = 0.25  # unless one is set: a statue and another motion have about none. Our own choice
 _NEVER_RELEASED = "the robot was never released from the gantry"
 
 
@@ -28,8 +29,16 @@ def scenario_checks(run: MeasuredRun) -> Iterator[Check]:
     checks = run.episode.scenario.checks
     if checks.upright:
         yield _upright(run.trajectory, run.signals)
+    if run.episode.scenario.reference and "joint_error" not in run.readings and run.fell_at is None:
+        yield Check(
+            name="reference",
+            passed=False,
+            message="the free robot was not checked while its reference played",
+        )
     for key, metric in CHECKED.items():
         limit = getattr(checks, key)
+        if key == "min_motion_share" and limit is None and metric.name in run.readings:
+            limit = _LEAST_MOTION_SHARE
         if limit is not None and limit is not False and not is_waived(run.trajectory, key):
             yield _bounded(metric, run, float(limit))
 
@@ -55,20 +64,31 @@ def _upright(trajectory: Trajectory, signals: Signals) -> Check:
         return Check(name="upright", passed=False, message=f"{_NEVER_RELEASED}: {advice}")
     if signals.fell is None:
         seconds = (signals.stop - 1 - signals.released) * trajectory.episode.world.step
-        return Check(name="upright", passed=True, message=f"the robot stayed upright for {seconds:.1f} s")
+        how = "did not fall" if signals.following else "stayed upright"  # a reference may lie down
+        return Check(name="upright", passed=True, message=f"the robot {how} for {seconds:.1f} s")
     at = round(signals.fell * trajectory.episode.world.step, 6)
     return Check(name="upright", passed=False, message=fall_text(trajectory, signals), value=at)
 
 
 def never_stood(trajectory: Trajectory, signals: Signals) -> bool:
     """It was already down when the checks began, and they did not begin with a release."""
-    begin_later = trajectory.episode.world.robot.sunk or trajectory.episode.scenario.time_of("on")
-    return bool(begin_later) and signals.fell == signals.released
+    begin_later = trajectory.episode.scenario.starts_free or trajectory.episode.scenario.time_of("on")
+    return bool(begin_later) and signals.fell == signals.released and not left_reference(signals)
+
+
+def left_reference(signals: Signals) -> bool:
+    """Whether the fall came while the reference played."""
+    following = signals.following
+    return bool(following and signals.fell is not None and following.inside[signals.fell // following.stride])
 
 
 def fall_text(trajectory: Trajectory, signals: Signals) -> str:
     assert signals.fell is not None
     world, row = trajectory.episode.world, signals.fell
+    if signals.following and left_reference(signals):
+        return (
+            f"the robot left its reference at {row * world.step:.2f} s ({signals.following.how_it_left(row)})"
+        )
     how = f"its base sank to {signals.height[row]:.2f} m"
     if signals.tilt[row] > FALLEN_TILT:
         how = f"it tilted past {FALLEN_TILT:g}°"

@@ -36,7 +36,9 @@ def expectation_checks(run: MeasuredRun) -> Iterator[Check]:
         after = f"after {cause} at {event.at:.2f} s" if cause else f"from {event.at:.2f} s"
         # It has to last until the operator asks for something else.
         later = (
-            e for e in events if e.at > since + limit and (e.press or e.type or (e.acts and kind == "still"))
+            e
+            for e in events
+            if e.at > since + limit and (e.press or e.uses_keyboard or (e.acts and kind == "still"))
         )
         until = min((each.at for each in later), default=end)
         measure = _stop if event.expects_stop else _control if kind == "control" else _rest

@@ -18,7 +18,7 @@ from gz_unitree.evaluate.signals import Signals, signals_of
 from gz_unitree.evaluate.untried import untried_event
 from gz_unitree.results.report import Check, Finding, Verdict
 from gz_unitree.results.trajectory import ARRAYS, Ending, Trajectory
-from gz_unitree.scenario.metrics import METRICS
+from gz_unitree.scenario.metrics import CHECKED, METRICS
 from gz_unitree.scenario.model import Scenario
 
 _SAMPLES = tuple(name for name in ARRAYS if name not in ("command_time", "command", "compute"))
@@ -49,6 +49,12 @@ def require_ready(scenario: Scenario) -> None:
                 f"checks.audit: the audit needs Pinocchio, which cannot be imported ({error}). "
                 "Install gz-unitree with its `audit` extra, or `pip install pin` beside it"
             ) from error
+    if not scenario.reference:
+        for key in (key for key, metric in CHECKED.items() if metric.module == "motion"):
+            if getattr(checks, key) is not None:
+                raise InputError(f'checks.{key}: needs a motion to compare with. Add reference = "FILE"')
+    if checks.max_time_to_stand is not None and not scenario.starts_free:
+        raise InputError('checks.max_time_to_stand: needs a start on the floor, such as start = "back"')
     steered = any(event.sticks and (event.sticks.lx or event.sticks.rx) for event in scenario.events)
     for name in (
         "max_velocity_error",

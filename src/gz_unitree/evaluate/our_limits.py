@@ -4,6 +4,7 @@ import signal
 
 from gz_unitree.core.prose import some
 from gz_unitree.evaluate.measured_run import MeasuredRun
+from gz_unitree.model.lidars import lidar_topics
 from gz_unitree.results.facts import COMMAND_TOPIC, Facts
 from gz_unitree.results.trajectory import Ending
 
@@ -22,6 +23,9 @@ def our_limit(run: MeasuredRun, cause: str) -> Ending | None:
             "of the time, so the run says nothing about it. Free some cores, or leave out --realtime."
         )
         return Ending(verdict="error", cause="fell_behind", message=message)
+    if missed := lidar_topics(run.episode.world.robot.name).intersection(facts.missing_topics):
+        message = f"The program reads {some(sorted(missed))}, and the lidar is off: set lidar = true."
+        return Ending(verdict="error", cause="not_simulated", message=message)
     its_own_doing = facts.other_family or facts.stray_topics or facts.awaits_keys or facts.driven_slots
     if its_own_doing or (cause == "crashed" and not _gave_up(facts)):
         return None

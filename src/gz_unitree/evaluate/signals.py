@@ -5,18 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gz_unitree.evaluate.frames import Frame, chunks, link_frames, momentum
+from gz_unitree.evaluate.following import Following, following_of
+from gz_unitree.evaluate.frames import Frame, chunks, link_frames, matrices, momentum
 from gz_unitree.evaluate.ground import TOUCHING, Ground
 from gz_unitree.model.description import Link, Robot
 from gz_unitree.model.samples import Floats
+from gz_unitree.model.terrain import CLEARING, ON_A_PLATFORM
 from gz_unitree.model.world import GRAVITY
 from gz_unitree.results.trajectory import Series, Trajectory
+from gz_unitree.scenario.conditions import parse_terrain
 
 FALLEN_TILT = 60.0  # degrees: twice the lean of a deep squat, and past any step's reach
 _FALLEN_HEIGHT = 0.5  # of the base's height at the start: below a deep squat
 RESTING_SECONDS = 0.5  # a shorter contact is a stumble
 _STANDING = 0.6  # of that height: a robot that starts lying has got up
+_ERECT_HEIGHT, _ERECT_TILT = (
+    0.75,
+    30.0,
+)  # and in degrees. A humanoid that gets up passes the first on all fours
 _KNEE = 0.08  # m from the joint
+_AT_THE_EDGE = 0.1  # m from a foot's origin to its toes
 _BODY_TOUCHING = TOUCHING / 2
 Flags = NDArray[np.bool_]
 IMPACT_SECONDS = 0.02  # engines spread one impact over different numbers of steps
@@ -32,7 +40,9 @@ class Signals:
     foot_slip: Series  # (rows, feet): the speed of the stillest point that touches, else zero
     touching: NDArray[np.int16]  # the index of a link, other than a foot, that touches the ground; else -1
     resting: NDArray[np.int16]  # the same for the trunk, the head, a thigh or a knee that lies on it
+    following: Following | None
     reached_terrain: int | None  # row
+    stood: int | None  # the row from which a robot that started on the floor stood
     released: int | None  # the row from which the checks cover the free robot
     fell: int | None  # row
     end: int  # the row after the last that counts: where a fall fails the run, what follows says nothing
@@ -65,6 +75,8 @@ def signals_of(trajectory: Trajectory) -> Signals:
     touching, resting = np.full((2, count), -1, np.int16)
     window = round(IMPACT_SECONDS / world.step)
     on_terrain = np.zeros(count, bool)
+    kind = parse_terrain(trajectory.episode.scenario.conditions.terrain)[0]
+    begins = CLEARING - _AT_THE_EDGE if kind in ON_A_PLATFORM else -np.inf  # the platform itself is not it
 
     for rows in chunks(0, count):
         # The force needs some rows to either side.
@@ -84,7 +96,8 @@ def signals_of(trajectory: Trajectory) -> Signals:
         for index, link in enumerate(robot.links):
             if link.name in robot.feet and link.collisions:
                 gap, slip = _foot(ground, link.name, frames[link.name])
-                on_terrain[rows] |= ground.is_at_terrain(link.name, frames[link.name])[own]
+                is_past = frames[link.name].position[:, 0] > begins
+                on_terrain[rows] |= (ground.is_at_terrain(link.name, frames[link.name]) & is_past)[own]
                 foot = robot.feet.index(link.name)
                 foot_gap[rows, foot], foot_slip[rows, foot] = gap[own], slip[own]
             elif link.collisions:
@@ -94,19 +107,36 @@ def signals_of(trajectory: Trajectory) -> Signals:
                 touching[rows][touches[own]] = resting[rows][rests[own]] = index
 
     down = np.asarray(is_fallen(tilt, height / robot.start_height))
-    down |= _lasting(resting >= 0, round(RESTING_SECONDS / world.step))
-    released, stop = _stretch(
-        trajectory, stands=~down & (resting < 0) & (height > _STANDING * robot.start_height)
-    )
+    scenario, lasting = trajectory.episode.scenario, round(RESTING_SECONDS / world.step)
+    down |= _lasting(resting >= 0, lasting)
+    stands = ~down & (resting < 0) & (height > _STANDING * robot.start_height)
+    if scenario.start in ("back", "front"):
+        erect = (height > _ERECT_HEIGHT * robot.start_height) | (len(robot.feet) > 2)
+        stands = _lasting(stands & erect & (tilt < _ERECT_TILT) & (touching < 0), lasting)
+    stood = int(stands.argmax()) if scenario.starts_free and stands.any() else None
+    if following := following_of(trajectory):
+        down = _off_reference(following, down, lasting)
+    released, stop = _stretch(trajectory, stands, following)
     fell = (
         released + int(down[released:stop].argmax())
         if released is not None and down[released:stop].any()
         else None
     )
-    end = fell + 1 if fell is not None and trajectory.episode.scenario.checks.upright else stop
+    end = fell + 1 if fell is not None and scenario.checks.upright else stop
     reached = int(on_terrain.argmax()) if on_terrain.any() else None
     series = (height, tilt, np.unwrap(heading), force, foot_gap, foot_slip, touching, resting)
-    return Signals(*series, reached, released, fell, end, stop)
+    return Signals(*series, following, reached, stood, released, fell, end, stop)
+
+
+def _off_reference(following: Following, down: Flags, lasting: int) -> Flags:
+    """A motion may kneel, lie or jump, so a fall is leaving it. A quick one may be a moment late."""
+    left, inside = (
+        flags.repeat(following.stride)[: len(down)] for flags in (following.has_left, following.inside)
+    )
+    ghost, standing = following.ghost, following.ghost.episode.world.robot.start_height
+    tilt = np.degrees(np.arccos(matrices(ghost.base_orientation.astype(float))[:, 2, 2].clip(-1, 1)))
+    goes_down = np.any(is_fallen(tilt, ghost.base_position[:, 2] / standing))
+    return np.where(inside, _lasting(left, lasting) | down & left & ~goes_down, down & left)
 
 
 def _body_link(ground: Ground, robot: Robot, link: Link, frame: Frame) -> tuple[Flags, Flags]:
@@ -134,7 +164,7 @@ def _lasting(flags: Flags, rows: int) -> Flags:
     return np.asarray(flags & (sums[ahead] - sums[:-1] >= 0.8 * length))
 
 
-def _stretch(trajectory: Trajectory, stands: Flags) -> tuple[int | None, int]:
+def _stretch(trajectory: Trajectory, stands: Flags, following: Following | None) -> tuple[int | None, int]:
     """The first row in which the free robot is checked, if there is one, and the row after the last."""
     scenario, step = trajectory.episode.scenario, trajectory.episode.world.step
     until, on = scenario.checked_until, scenario.time_of("on")
@@ -144,7 +174,9 @@ def _stretch(trajectory: Trajectory, stands: Flags) -> tuple[int | None, int]:
     ):
         return None, stop
     first = round(max(scenario.released_at, on or 0) / step)
-    if scenario.start == "lying" and on is None:
+    if scenario.starts_free and on is None and following:
+        first = round(following.start / step)
+    elif scenario.starts_free and on is None:
         first = int(stands[:stop].argmax())  # or 0, where it is down, if it never stands
     return first if first < stop - 1 else None, stop
 

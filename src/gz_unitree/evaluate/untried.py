@@ -10,6 +10,7 @@ _TIME_TO_FALL = 0.5  # s from a release or a push, in which a robot that gives w
 _LEAST_SHARE = 0.25  # of the time that the scenario allows, where that is shorter
 _CUES = {
     "control": "closed-loop control to begin",
+    "policy": "the policy to take over",
     "release": "the release",
     "previous": "the previous event",
 }
@@ -33,7 +34,7 @@ def untried_event(run: MeasuredRun) -> Ending | None:
             return _untried(written.events, place, f"never came, as it was due at {event.at:.2f} s")
     for place, (event, planned) in pairs:
         left, allowed = _checked_until(scenario) - event.at, _checked_until(soonest) - planned.at
-        tests_robot = event.push or event.gantry == "release" or event.checks == "on"
+        tests_robot = event.push or event.gantry == "release" or event.checks == "on" or event.reference
         if tests_robot and allowed > 0 and left < min(_TIME_TO_FALL, _LEAST_SHARE * allowed):
             return _untried(written.events, place, f"came at {event.at:.2f} s, too late to show its effect")
     return None

@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gz_unitree.core.prose import listed, quoted, some
-from gz_unitree.evaluate.checks import fall_text, never_stood
+from gz_unitree.evaluate.checks import fall_text, left_reference, never_stood
+from gz_unitree.evaluate.signals import FALLEN_TILT
 from gz_unitree.explain.falls import fall_cause
+from gz_unitree.explain.motions import motion_cause
 from gz_unitree.explain.notes import joints_in
 from gz_unitree.explain.observed_run import PROMPT, ObservedRun
 from gz_unitree.explain.phases import DOING
 from gz_unitree.explain.warnings import IGNORED_SPEED, asked_seconds, other_robot
 from gz_unitree.model.catalog import family_of_robots
 from gz_unitree.scenario.events import Event
+from gz_unitree.scenario.metrics import CHECKED
 
 _MOTION_CHECKS = {"upright", "min_distance", "min_progress", "max_velocity_error", "max_yaw_rate_error"}
 _NEVER_BEGAN = ("never_connected", "no_commands")
@@ -33,6 +36,8 @@ class Diagnosis(NamedTuple):
 
 def diagnose(run: ObservedRun, failed_checks: Collection[str]) -> Diagnosis | None:
     ending = run.episode.ending
+    if ending.verdict == "pass" and (found := _other_motion(run, failed_checks)):
+        return found
     if ending.verdict == "pass" and not _MOTION_CHECKS.intersection(failed_checks):
         return None
     rules: list[Callable[[ObservedRun], Diagnosis | None]] = [_other_family, _other_device]
@@ -55,6 +60,23 @@ def diagnose(run: ObservedRun, failed_checks: Collection[str]) -> Diagnosis | No
                 *([_fall] if "upright" in failed_checks else [_sticks, _too_slow]),
             ]
     return next(filter(None, (rule(run) for rule in rules)), None)
+
+
+def _other_motion(run: ObservedRun, failed_checks: Collection[str]) -> Diagnosis | None:
+    """For a robot that kept its feet. One that went down has the causes of a fall."""
+    after = slice(run.signals.fell or 0, run.row((run.fell_at or 0) + _LONGEST_FALL) + 1)
+    if "upright" in failed_checks and (
+        not left_reference(run.signals) or run.signals.tilt[after].max() > FALLEN_TILT
+    ):
+        return None
+    failed = [CHECKED[key] for key in failed_checks if key in CHECKED and CHECKED[key].module == "motion"]
+    if not (failed or "upright" in failed_checks) or not (cause := motion_cause(run)):
+        return None
+    if "upright" in failed_checks:
+        return Diagnosis(cause[0], f"{fall_text(run.trajectory, run.signals)}: {cause[1]}")
+    return Diagnosis(
+        cause[0], f"{failed[0].title} was {failed[0].text(run.value(failed[0].name))}: {cause[1]}"
+    )
 
 
 def _other_family(run: ObservedRun) -> Diagnosis | None:
@@ -185,7 +207,7 @@ def _early_release(run: ObservedRun) -> Diagnosis | None:
         control is None
         or fell is None
         or abs(released - (run.episode.scenario.time_of("release") or 0)) > 0.01
-        or run.episode.world.robot.sunk
+        or run.episode.scenario.starts_free
         or control <= released + _SAME_TIME
     ):
         return None
@@ -211,7 +233,7 @@ def _waiting(run: ObservedRun) -> Diagnosis | None:
     pushed = any(event.push for event in run.events) or run.episode.scenario.conditions.push
     moved = any(phase.kind == "ramp" and phase.start > released for phase in run.phases)
     stood = run.fell_at is not None and (
-        final if run.episode.world.robot.sunk else run.phase_at(released)
+        final if run.episode.scenario.starts_free else run.phase_at(released)
     ).kind in ("hold", "ramp")
     prompts = [line.at for line in run.lines if PROMPT.search(line.text)]
     prompts = [at for at in prompts if at > 0 or not run.episode.scenario.stdin]  # it got past those
@@ -323,8 +345,6 @@ def _too_slow(run: ObservedRun) -> Diagnosis | None:
 
 
 def _outcome(run: ObservedRun) -> str:
-    return (
-        "the robot did not follow its sticks"
-        if run.fell_at is None
-        else f"the robot went down at {run.fell_at:.2f} s"
-    )
+    if run.fell_at is not None:
+        return f"the robot went down at {run.fell_at:.2f} s"
+    return f"the robot did not {'follow its sticks' if run.episode.scenario.uses_sticks else 'go far enough'}"

@@ -19,7 +19,12 @@ def deeds(run: MeasuredRun) -> Iterator[str]:
     pushes = [math.hypot(*event.push) for event in events if event.push and event.at >= free.start * step]
     pushes += [scenario.conditions.push] if scenario.conditions.push else []
     turns, walks = any(each.rx for each in sticks), any(each.lx or each.ly for each in sticks)
-    if walks or (run.value("distance") >= LEAST_TRAVEL and not turns):
+    if run.signals.stood is not None:
+        yield f"stood up in {run.value('time_to_stand'):.1f} s"
+    if "joint_error" in run.readings:
+        part = "" if run.value("completion") == 1 else f"{run.value('completion'):.0%} of "
+        yield f"followed {part}its reference within {run.value('joint_error'):.3f} rad on average"
+    elif walks or (run.value("distance") >= LEAST_TRAVEL and not turns):
         yield f"moved {run.value('distance'):.2f} m"
     elif not (turns or pushes):
         yield f"ended {run.value('distance'):.2f} m from where it began"
@@ -28,10 +33,12 @@ def deeds(run: MeasuredRun) -> Iterator[str]:
         yield f"turned {abs(turned):.0f}° to the {'left' if turned > 0 else 'right'}"
     if run.signals.reached_terrain is not None:
         ground = run.trajectory.base_position[free, 2] - run.signals.height[free]
+        climb, descent = ground.max() - ground[0], ground[0] - ground[-1]
         where = "the terrain" if scenario.conditions.terrain == "flat" else scenario.conditions.terrain
-        yield (
-            f"climbed {ground.max():.2f} m on {where}" if ground.max() > _LEAST_CLIMB else f"got onto {where}"
-        )
+        if descent > _LEAST_CLIMB:
+            yield f"went down {descent:.2f} m on {where}"
+        else:
+            yield f"climbed {climb:.2f} m on {where}" if climb > _LEAST_CLIMB else f"got onto {where}"
     if pushes:
         how_many = "a push of" if len(pushes) == 1 else f"{len(pushes)} pushes of up to"
         yield f"took {how_many} {max(pushes):.0f} N"

@@ -50,9 +50,8 @@ def fall_cause(run: ObservedRun) -> tuple[str, str]:
         *others,
     ] or [("fall", "", _WIRING)]
     name, _, advice = signs[0]
-    occasion = (
-        "".join(seen for _, seen, _ in (pushes or others)[:1]) or "with no push and no new stick before it"
-    )
+    no_stick = " and no new stick" if run.episode.scenario.uses_sticks else ""
+    occasion = "".join(seen for _, seen, _ in (pushes or others)[:1]) or f"with no push{no_stick} before it"
     symptoms = [sign[1] for sign in signs if sign[1] and sign not in pushes + others][:2]
     if name != "push" and (conditions := _conditions(run)):
         advice = f"try without {conditions}, or else {advice}"
@@ -88,7 +87,11 @@ def _occasions(run: ObservedRun, fell: float, control: float | None) -> Iterator
 def _joint_order(run: ObservedRun, control: float | None) -> Iterator[Sign]:
     """Programs start from a pose, and with gains, that are the same left and right."""
     robot, before = run.episode.world.robot, run.phase_before((control or 0) - _HANDOVER)
-    if control is None or before.kind != "hold":
+    if (
+        control is None
+        or before.kind != "hold"
+        or (not run.episode.scenario.uses_sticks and _lasted(run, control))
+    ):
         return
     steps = np.array([run.row(before.start / 2 + control / 2)])
     q, _, _, kp, _ = commands_at(run.trajectory, steps)[:, 0]
@@ -102,6 +105,11 @@ def _joint_order(run: ObservedRun, control: float | None) -> Iterator[Sign]:
                 seen = f"a starting pose in which {one.joint.name} does not mirror {other.joint.name}"
                 yield "joint_order", seen, "check the order of its joints against the robot's slots"
                 return
+
+
+def _lasted(run: ObservedRun, control: float) -> bool:
+    """With its joints mixed up, a policy falls at once. A dance may begin from any pose."""
+    return (run.fell_at or 0) - max(control, run.released_at or 0) > _RECENT
 
 
 def _rate(run: ObservedRun, rows: slice) -> Iterator[Sign]:

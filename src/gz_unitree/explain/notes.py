@@ -1,5 +1,6 @@
 """What the user should know about a run, whatever its verdict."""
 
+import re
 from collections.abc import Iterator
 
 from gz_unitree.core.prose import listed, some
@@ -7,10 +8,12 @@ from gz_unitree.evaluate.checks import is_waived
 from gz_unitree.evaluate.controller import LONG_SILENCE
 from gz_unitree.explain.observed_run import ObservedRun
 from gz_unitree.model.description import Robot
-from gz_unitree.results.facts import COMMAND_TOPIC, Facts
+from gz_unitree.model.lidars import lidar_topics
+from gz_unitree.results.facts import COMMAND_TOPIC, HAND_TOPICS, Facts
 from gz_unitree.scenario.checks import Checks
-from gz_unitree.scenario.metrics import CHECKED
+from gz_unitree.scenario.metrics import CHECKED, METRICS
 
+_CAMERA = re.compile("video|camera|image", re.IGNORECASE)
 _OF_THE_STICKS = ("max_velocity_error", "max_yaw_rate_error")
 # For a diagnosis or a cause, the notes that its reason makes needless.
 _SAID_BY = {
@@ -33,6 +36,9 @@ def run_notes(run: ObservedRun, told: str) -> Iterator[str]:
         elif run.trajectory.sim_seconds - last > LONG_SILENCE:
             yield f"The program sent no command after {last:.2f} s. That one stayed in force."
     yield from _unreached(run)
+    for name in ("joint_error", "body_error"):
+        if reading := run.readings.get(name):
+            yield f"The {METRICS[name].title} was {METRICS[name].text(reading.value)} {reading.where}."
     if bad := episode.bad_crc_commands:
         fate = (
             "refused" if episode.scenario.refuse_bad_crc else "obeyed here, but a real robot may ignore them"
@@ -69,6 +75,18 @@ def protocol_notes(facts: Facts, robot: Robot) -> Iterator[tuple[str, str]]:
         yield "writers", f"{text}, and the robot followed whichever came last."
     if topics := some(sorted({topic.name for topic in facts.unserved}), most=8):
         yield "topics", f"The program uses topics that are not simulated: {topics}."
+    if lidar_topics(robot.name).intersection(facts.missing_topics):
+        yield "topics", "To give the program its lidar, set lidar = true."
+    if any(topic.match == "served" and topic.name.startswith(HAND_TOPICS) for topic in facts.topics):
+        yield (
+            "hands",
+            "The hands follow their commands, but touch nothing: objects to grasp are not simulated.",
+        )
+    if any(_CAMERA.search(name) for name in (*facts.missing_topics, *facts.missing_services)):
+        yield "cameras", "Cameras are not simulated, so the program got no image."
+    if facts.idle_calls:
+        text = f"The calls {listed(facts.idle_calls)} succeeded, but did not move the robot"
+        yield "idle_calls", f"{text}: the motions of its built-in controller are not simulated."
     for service in dict.fromkeys(call.service for call in facts.refused_calls):
         apis = some(str(call.api) for call in sorted(facts.refused_calls) if call.service == service)
         yield (

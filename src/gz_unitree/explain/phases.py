@@ -2,8 +2,7 @@
 
 from gz_unitree.results.report import Phase
 from gz_unitree.results.trajectory import Trajectory
-from gz_unitree.simulation.control_detector import replayed
-from gz_unitree.simulation.policy_detector import PolicyDetector
+from gz_unitree.simulation.policy_detector import phase_starts
 
 DOING = {
     "silent": "sending nothing",
@@ -16,7 +15,7 @@ DOING = {
 
 
 def phases_of(trajectory: Trajectory) -> tuple[Phase, ...]:
-    starts = replayed(trajectory, PolicyDetector(trajectory.episode.scenario, trajectory.episode.world))
+    starts = phase_starts(trajectory)
     ends = [*(start for start, _ in starts[1:]), trajectory.sim_seconds]
     return tuple(
         Phase(kind=kind, start=round(start, 6), end=round(stop, 6))

@@ -132,7 +132,7 @@ def _chatter(run: ObservedRun) -> Warnings:
 
 
 def _steering(run: ObservedRun) -> Warnings:
-    if run.released_at is None:
+    if run.released_at is None or not run.episode.scenario.uses_sticks:
         return
     seconds, progress, step = asked_seconds(run), run.value("progress"), run.episode.world.step
     if seconds >= _LEAST_ASKED and progress < IGNORED_SPEED * seconds:

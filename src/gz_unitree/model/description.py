@@ -119,6 +119,7 @@ class Robot(Record):
     start_height: float  # of the base, standing as the sheet has it with the feet just touching the floor
     lying: tuple[float, ...] = ()  # each joint's angle when it lies on the floor, if it gets up from there
     sunk: float = 0.0  # m below `start_height` at time zero; negative on a platform
+    start_orientation: Quaternion = UNROTATED  # of the base
     delay: float = 0.0  # s from a command's arrival to its effect in the motors
     built_straight: bool = False  # without engines/gazebo/posing.py, which would change stored fingerprints
     held: tuple[Joint, ...] = ()  # motors that the real robot has, and the user's model fixes

@@ -79,9 +79,9 @@ def lowest_point(shape: Shape) -> float:
     return shape.position[2] - reach
 
 
-def standing_height(links: tuple[Link, ...], feet: tuple[str, ...]) -> float:
-    """The height of a level base at which the lowest foot just touches the floor."""
-    poses = link_poses(links)
+def standing_height(links: tuple[Link, ...], feet: tuple[str, ...], turn: Quaternion = UNROTATED) -> float:
+    """The height of a base with that orientation at which the lowest foot just touches the floor."""
+    poses = {name: Pose(orientation=turn).then(*pose) for name, pose in link_poses(links).items()}
     soles = (
         poses[link.name].placed(shape) for link in links if link.name in feet for shape in link.collisions
     )

@@ -53,6 +53,6 @@ def first_sample(robot: Robot) -> Floats:
     columns = Columns(robot)
     sample = np.zeros(columns.width)
     sample[columns.base_position] = (0, 0, robot.start_height - robot.sunk)
-    sample[columns.base_orientation] = (1, 0, 0, 0)
+    sample[columns.base_orientation] = robot.start_orientation
     sample[columns.q] = [joint.start for joint in robot.joints]
     return sample

@@ -60,6 +60,9 @@ def program_environment(
         ["clock", "network"] if clock else ["network"], users.get("LD_PRELOAD")
     )
     environment[_INTERFACES_VARIABLE] = ",".join(interfaces)
+    environment["GZ_UNITREE_HOOKS"] = str(
+        Path(__file__).with_name("hooks")
+    )  # see native/network/python_path.c
     if clock:
         environment[CLOCK_VARIABLE] = str(clock)
         clock.with_name("one-core").write_text("0\n")

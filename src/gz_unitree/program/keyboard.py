@@ -1,4 +1,4 @@
-"""The program's input: a pipe, or a pseudo-terminal that also takes its output."""
+"""The program's input: a pipe or a pseudo-terminal, and the keys of a window, which program/hooks read."""
 
 import contextlib
 import fcntl
@@ -8,6 +8,7 @@ import struct
 import termios
 import time
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from gz_unitree.program.log import ProgramLog
@@ -19,13 +20,16 @@ _LOCAL_MODES = 3  # of termios's attributes
 class Keyboard:
     """It stays open to the end, as an end of file crashes input()."""
 
-    def __init__(self, log: ProgramLog, *, terminal: bool) -> None:
+    def __init__(self, log: ProgramLog, scratch: Path, *, terminal: bool) -> None:
         self._log, self._is_terminal = log, terminal
         self._ours, self._theirs = os.openpty() if terminal else os.pipe()[::-1]
         self.name = os.readlink(f"/proc/self/fd/{self._theirs}")  # noqa: PTH115
         output = self._theirs if terminal else log.descriptor
         self.streams: dict[str, Any] = {"stdin": self._theirs, "stdout": output, "stderr": output}
-        self.variables = {"TERM": "xterm"} if terminal else {}
+        self._strokes, self._heard = scratch / "keys", scratch / "keys.heard"
+        self._strokes.touch()
+        self._heard.touch()
+        self.variables = {"GZ_UNITREE_KEYS": str(self._strokes)} | ({"TERM": "xterm"} if terminal else {})
         if terminal:
             os.set_blocking(self._ours, False)
             modes = termios.tcgetattr(self._theirs)
@@ -37,6 +41,16 @@ class Keyboard:
     @property
     def takes_single_keys(self) -> bool:
         return self._is_terminal and not termios.tcgetattr(self._theirs)[_LOCAL_MODES] & termios.ICANON
+
+    @property
+    def has_window(self) -> bool:
+        """Whether it listens through pygame or pynput. Each then sets that file's time."""
+        return self._heard.stat().st_mtime == 1
+
+    def strike(self, strokes: list[str]) -> None:
+        """For a window: "+w" as that key goes down, and "-w" as it comes up."""
+        with self._strokes.open("a", encoding="utf-8") as file:
+            file.write("".join(f"{stroke}\n" for stroke in strokes))
 
     def type(self, keys: str) -> None:
         """Returns once they can be read, and whoever waits for them has been woken."""

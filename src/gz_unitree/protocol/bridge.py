@@ -7,9 +7,12 @@ from gz_unitree.core.prose import listed
 from gz_unitree.core.units import SECOND
 from gz_unitree.model.world import World
 from gz_unitree.protocol.commands import CommandDecoder
+from gz_unitree.protocol.devices import Devices
+from gz_unitree.protocol.hands import hand_devices
+from gz_unitree.protocol.lidar import lidar_devices
 from gz_unitree.protocol.messages import Message
 from gz_unitree.protocol.participant import Endpoint, Participant
-from gz_unitree.protocol.services import Service, service_named_by
+from gz_unitree.protocol.services import BuiltIn, Service, service_named_by
 from gz_unitree.protocol.states import LOW_STATE_TOPIC, SLOW_PERIOD, StateEncoder, StateTopic
 from gz_unitree.results.facts import COMMAND_TOPIC, Facts, RefusedCall, Silence, Topic
 from gz_unitree.scenario.model import Scenario
@@ -56,6 +59,9 @@ class Bridge:
         self._robot = robot
         self._topics = StateEncoder(robot, step, noise=scenario.conditions.noise, seed=scenario.seed).topics
         self._types = {topic.name: topic.message.kind.dds_name for topic in self._topics}
+        self.devices = Devices([*lidar_devices(scenario, world), *hand_devices(world)], step)
+        self._types |= {name: topic.message.kind.dds_name for name, topic in self.devices.topics.items()}
+        self._built_in = BuiltIn()
         self._types[COMMAND_TOPIC] = self.decoder.message.kind.dds_name
         self._slow_steps = round(SLOW_PERIOD / step)
         self._slow_round = -1
@@ -80,6 +86,7 @@ class Bridge:
             refused_calls=tuple(
                 RefusedCall(service.name, *calls) for service in services for calls in service.refused.items()
             )[:_MOST_KEPT],
+            idle_calls=tuple(sorted(self._built_in.idle_calls)),
             command_writers=len(self._command_writers),
             published_states=tuple(sorted(self._published_states)),
             silent_odometry=tuple(Silence(at, topic) for topic, at in self._silenced.items()),
@@ -93,7 +100,9 @@ class Bridge:
     def expects_program(self) -> bool:
         """False once it has asked for something that it will not get."""
         facts = self.facts()
-        return not (facts.other_family or facts.missing_services or facts.missing_topics)
+        return not (
+            facts.other_family or facts.refused_calls or facts.built_in_topics or facts.missing_topics
+        )
 
     def join(self, number: int) -> None:
         if number not in self.domains:
@@ -116,10 +125,14 @@ class Bridge:
 
     def publish(self, simulation: Simulation, after_each: Callable[[], object] | None = None) -> None:
         """Send the states that someone has subscribed to."""
-        moment, due = simulation.moment, (simulation.now // self._state_period + 1) * self._state_period
+        due = (simulation.now // self._state_period + 1) * self._state_period
         self.state_due = -(-due // simulation.step_length) * simulation.step_length
-        if simulation.loses_state:
-            return
+        if not simulation.loses_state:
+            self._publish_states(simulation, after_each)
+        self.devices.publish(simulation, simulation.now, after_each)
+
+    def _publish_states(self, simulation: Simulation, after_each: Callable[[], object] | None) -> None:
+        moment = simulation.moment
         slow_round = moment.step // self._slow_steps
         slow_due, self._slow_round = slow_round != self._slow_round, slow_round
         for topic, participant, writer in self._wanted:
@@ -168,7 +181,7 @@ class Bridge:
         elif reader == participant.peer_reader:
             if participant.new_peers():
                 domain.has_peer = received.new_peers = True
-        else:
+        elif not self.devices.read(participant, reader, simulation):
             for endpoint in participant.new_endpoints(reader):
                 received.new_endpoints = True
                 self._meet(domain, endpoint)
@@ -178,7 +191,7 @@ class Bridge:
         if name := service_named_by(topic):
             known = [service.name for service in domain.services.values()]
             if endpoint.writes and name not in known and len(known) < _MOST_SERVICES:
-                service = Service(domain.participant, name)
+                service = Service(domain.participant, name, self._built_in)
                 domain.services[service.reader] = service
         if not topic.startswith("rt/") or topic.startswith(_NOT_THE_ROBOTS):
             return
@@ -193,7 +206,9 @@ class Bridge:
             self._used_topics.add(use)
         if use.match != "served" or topic == COMMAND_TOPIC:
             return
-        if endpoint.writes:
+        if topic in self.devices.topics:
+            self.devices.open(domain.participant, topic, program_writes=endpoint.writes)
+        elif endpoint.writes:
             # A library that also serves a simulator may make such a writer, and never use it.
             state = next(each for each in self._topics if each.name == topic)
             if state not in domain.echoes.values():

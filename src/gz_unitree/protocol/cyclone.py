@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from gz_unitree.core.errors import RunError
-from gz_unitree.protocol.messages import BYTES, STRING, MessageType
+from gz_unitree.protocol.messages import STRING, MessageType, element_of
 
 PARTICIPANTS, PUBLICATIONS, SUBSCRIPTIONS = 0x7FFF0001, 0x7FFF0003, 0x7FFF0004  # the built-in topics
 ANY_SAMPLE = 0x7F
@@ -27,7 +27,7 @@ IGNORE_OWN_PARTICIPANT = 1
 # Serialisation instructions, from dds_opcodes.h.
 _MEMBER, _END = 1 << 24, 0
 _BY_SIZE = {1: 1, 2: 2, 4: 3, 8: 4}
-_STRING, _SEQUENCE, _ARRAY = 5, 7, 8
+_STRING, _SEQUENCE, _ARRAY, _STRUCT = 5, 7, 8, 10
 
 _ARGUMENTS: dict[str, list[Any]] = {
     "dds_create_domain": [c_uint32, c_char_p],
@@ -133,8 +133,12 @@ def _members(layout: np.dtype[Any], offset: int) -> Iterator[tuple[int, ...]]:
     """Nested structs are flattened: on the wire a final struct is just its members."""
     if layout == STRING:
         yield _MEMBER | _STRING << 16, offset
-    elif layout == BYTES:
-        yield _MEMBER | _SEQUENCE << 16 | _BY_SIZE[1] << 8, offset
+    elif (element := element_of(layout)) is not None and element.fields:
+        inner = [*(word for member in _members(element, 0) for word in member), _END]
+        jumps = 4 + len(inner) << 16 | 4  # to the next member, and to the element's own instructions
+        yield _MEMBER | _SEQUENCE << 16 | _STRUCT << 8, offset, element.itemsize, jumps, *inner
+    elif element is not None:
+        yield _MEMBER | _SEQUENCE << 16 | _BY_SIZE[element.itemsize] << 8, offset
     elif layout.fields:
         for member, member_offset, *_ in layout.fields.values():
             yield from _members(member, offset + member_offset)

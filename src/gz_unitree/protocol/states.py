@@ -19,7 +19,7 @@ from gz_unitree.simulation.sensors import InertialSensor, Noise
 
 LOW_STATE_TOPIC = "rt/lowstate"
 SLOW_PERIOD = 0.05  # s
-_ROOM_TEMPERATURE = 25
+ROOM_TEMPERATURE = 25
 _IMU_FLOATS = 13
 
 
@@ -122,7 +122,7 @@ class StateEncoder:
         fields, sample, columns = self._sport.fields, moment.sample, self._columns
         imu = self._read_imu(moment)
         fields["stamp"] = divmod(round(moment.step * self._step * 1e9), 10**9)
-        fields["imu_state"] = (imu[:4], imu[4:7], imu[7:10], imu[10:], _ROOM_TEMPERATURE)
+        fields["imu_state"] = (imu[:4], imu[4:7], imu[7:10], imu[10:], ROOM_TEMPERATURE)
         fields["position"] = sample[columns.base_position]
         fields["body_height"] = sample[columns.base_position][2]
         fields["velocity"] = sample[columns.base_linear_velocity]
@@ -150,8 +150,8 @@ def _blank_low_state(robot: Robot) -> Message:
     message = Message(messages.LOW_STATE[robot.family])
     fields, slots = message.fields, sorted(robot.slots)
     fields["motor_state"]["mode"][slots] = 1
-    fields["motor_state"]["temperature"][slots] = _ROOM_TEMPERATURE
-    fields["imu_state"]["temperature"] = _ROOM_TEMPERATURE
+    fields["motor_state"]["temperature"][slots] = ROOM_TEMPERATURE
+    fields["imu_state"]["temperature"] = ROOM_TEMPERATURE
     if robot.family == "hg":
         fields["mode_machine"] = robot.mode_machine
     else:

@@ -12,6 +12,9 @@ SIZE = 1000  # of each plot's view box, both ways
 
 # The title, the unit, and the least range that the axis shows, so that noise looks like noise.
 _PLOTS = {
+    "joint_error": ("Joint error", "rad", (0, 0.05)),
+    "body_error": ("Body error", "m", (0, 0.05)),
+    "world_error": ("World error", "m", (0, 0.1)),
     "forward": ("Forward speed", "m/s", (-0.1, 0.2)),
     "sideways": ("Sideways speed", "m/s", (-0.2, 0.2)),
     "turn": ("Yaw rate", "rad/s", (-0.2, 0.2)),
@@ -56,7 +59,8 @@ def points(x: Floats, y: Floats) -> str:
 
 
 def time_plots(runs: dict[int, Curves], duration: float) -> list[Plot]:
-    return [_time_plot(name, runs, duration) for name in _PLOTS] if runs else []
+    having = {name: {at: run for at, run in runs.items() if name in run.measured} for name in _PLOTS}
+    return [_time_plot(name, those, duration) for name, those in having.items() if those]
 
 
 def _time_plot(name: str, runs: dict[int, Curves], duration: float) -> Plot:

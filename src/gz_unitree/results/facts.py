@@ -7,6 +7,7 @@ from pydantic import ConfigDict
 from gz_unitree.core.records import Record
 
 COMMAND_TOPIC = "rt/lowcmd"
+HAND_TOPICS = ("rt/dex3/", "rt/lf/dex3/", "rt/inspire")  # how their names begin
 _BUILT_IN_CONTROL = ("rt/arm_sdk", "rt/user_lowcmd")  # commands that go through the robot's own controller
 
 
@@ -97,6 +98,7 @@ class Facts(Record):
     wrong_mode_machine: int | None = None
     topics: tuple[Topic, ...] = ()
     refused_calls: tuple[RefusedCall, ...] = ()
+    idle_calls: tuple[str, ...] = ()  # those that were answered, and would have moved a real robot
     command_writers: int = 0
     published_states: tuple[str, ...] = ()  # the topics that only the robot should write
     read_files: tuple[str, ...] = ()  # its own, that it read or loaded and did not write
@@ -133,4 +135,6 @@ class Facts(Record):
     @property
     def missing_services(self) -> list[str]:
         """What it asked of the robot's built-in controller, in words."""
-        return sorted(self.built_in_topics | {f"the service {call.service}" for call in self.refused_calls})
+        refused = {f"the service {call.service}" for call in self.refused_calls}
+        could_command = any(topic.writes and topic.name == COMMAND_TOPIC for topic in self.topics)
+        return sorted(self.built_in_topics | refused.union(() if could_command else self.idle_calls))

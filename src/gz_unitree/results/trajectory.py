@@ -86,6 +86,9 @@ class Trajectory:
     # Whether each row of `command` and of `obeyed` is for the linkages' motors. Empty if no command was.
     command_ab: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
     obeyed_ab: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
+    # The scenario's reference, in its own frame: (frames, 8 + joints). Each has its seconds, the base's
+    # position and orientation, and the angles, of which one that the reference leaves out is NaN.
+    reference: Series = field(default_factory=lambda: np.empty(0, np.float32))
 
     @cached_property
     def time(self) -> Times:
@@ -123,7 +126,7 @@ class Trajectory:
             np.savez(file, format=FORMAT, episode=episode, time=self.time, **arrays)
 
 
-_OPTIONAL = ("obeyed_step", "obeyed", "command_ab", "obeyed_ab")
+_OPTIONAL = ("obeyed_step", "obeyed", "command_ab", "obeyed_ab", "reference")
 ARRAYS = tuple(each.name for each in fields(Trajectory) if each.name not in ("episode", *_OPTIONAL))
 
 

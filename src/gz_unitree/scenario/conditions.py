@@ -18,8 +18,9 @@ from gz_unitree.scenario.faults.loss import CommandLoss, StateLoss
 from gz_unitree.scenario.faults.mass import Mass
 from gz_unitree.scenario.fields import NonNegative, Positive, Table
 
-# The largest amount of each: degrees uphill, metres a step, metres of unevenness.
-TERRAIN_LIMITS = {"slope": 45.0, "steps": 0.5, "rough": 0.3}
+# The largest amount of each: degrees for the slope, and else metres.
+TERRAIN_LIMITS = {"slope": 45.0, "steps": 0.5, "rough": 0.3, "stairs_up": 0.5, "stairs_down": 0.5}
+TERRAIN_LIMITS |= {"gap": 2.0, "box": 1.5}
 ANGLE_NOISE = 0.002  # rad, one standard deviation at `noise = 1`
 
 

@@ -13,7 +13,7 @@ class Metric:
     meaning: str
     title: str = ""  # by default its name, with spaces
     better: Literal["higher", "lower"] | None = "lower"
-    gait: bool = False  # engines are expected to agree on it
+    gait: bool = False  # it describes the motion, so engines are expected to agree on it
     check: Literal["min", "limits", "max"] | None = "max"  # limits: a share of each joint's own
     needs_release: bool = True
     absent: str = "the scenario has no [full_stick] table"  # why it may not apply
@@ -39,6 +39,7 @@ class Metric:
         return abs(a - b) > max(self.slack, share * max(abs(a), abs(b)))
 
 
+_NO_REFERENCE = "there is no reference, or the free robot was not checked while it played"
 _TABLE = (
     Metric("distance", "m", 0.25, "gait", better="higher", gait=True, check="min", needs_release=False,
            meaning="The base's displacement in the plane, from the release to the end"),
@@ -47,7 +48,23 @@ _TABLE = (
            meaning="Metres along the path that the sticks command; backwards is negative. Without "
            "`[full_stick]`, along the sticks' direction in the robot's heading"),
     Metric("fell_at", "s", 0.5, "gait", better=None, check=None,
-           meaning="When the robot first was not upright"),
+           meaning="When the robot first was not upright, or left its reference"),
+    Metric("time_to_stand", "s", 0.3, "gait", gait=True, needs_release=False,
+           absent="the robot never stood up, or did not start on the floor",
+           meaning="From time zero until a robot that started on the floor stands"),
+    Metric("completion", "of the reference", 0.05, "motion", better="higher", check="min",
+           absent=_NO_REFERENCE,
+           meaning="How much of the reference had played when the robot left it, or when the checks ended"),
+    Metric("motion_share", "of the reference's", 0.1, "motion", title="motion", better="higher", gait=True,
+           check="min", absent=f"{_NO_REFERENCE}, or it does not move",
+           meaning="How much of the reference's motion the joints made: the slope of their angles over the "
+           "reference's, each about its mean. A statue has 0, and half the amplitude has 0.5"),
+    Metric("joint_error", "rad", 0.02, "motion", gait=True, absent=_NO_REFERENCE,
+           meaning="The mean distance of the joints' angles from the reference's"),
+    Metric("body_error", "m", 0.015, "motion", gait=True, absent=_NO_REFERENCE,
+           meaning="The mean distance of the links from the reference's, each relative to its base (MPJPE)"),
+    Metric("world_error", "m", 0.15, "motion", absent=_NO_REFERENCE,
+           meaning="The same in the world, so that drift counts (global MPJPE)"),
     Metric("command_rate", "Hz", 1, "compute", better=None, check=None, needs_release=False,
            meaning="Commands per simulated second, from the first to the last"),
     Metric("velocity_error", "m/s", 0.08, "tracking", gait=True,

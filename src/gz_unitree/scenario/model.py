@@ -12,6 +12,7 @@ from gz_unitree.scenario.checks import Checks, FullStick
 from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.fields import PART, Count, OneOrMany, Positive, Switch, Versioned, one_of
+from gz_unitree.scenario.file_keys import FileTable, HeightField, Reference
 from gz_unitree.scenario.preflight import Preflight
 from gz_unitree.scenario.sweep import Sweep
 from gz_unitree.scenario.tolerance import Tolerance
@@ -46,7 +47,10 @@ class Scenario(Versioned):
     firmware: Annotated[str, one_of("firmware", lambda: ["ideal", "real"])] = "ideal"
     built_in_controller: Annotated[str, one_of("state of the controller", lambda: ["off", "on"])] = "off"
     linkages: Switch = False
-    start: Annotated[str, one_of("start", lambda: ["gantry", "lying"])] = "gantry"
+    start: Annotated[str, one_of("start", lambda: ["gantry", "lying", "back", "front"])] = "gantry"
+    lidar: Switch | None = None
+    height_field: HeightField | None = None
+    reference: Reference | None = None
     duration: Annotated[Positive, Field(ge=0.1, le=MAX_DURATION)] = 10.0
     engines: Annotated[tuple[str, ...], OneOrMany] = ()  # checked by whoever runs them
     seed: Annotated[Count, Field(lt=2**32)] = 0
@@ -74,18 +78,37 @@ class Scenario(Versioned):
     def files(self) -> dict[str, str]:
         """The keys that name a file of the user's."""
         named = {"model": self.model, "motors": None if self.motors in MOTORS else self.motors}
+        named |= {key: value.file for key, value in self if isinstance(value, FileTable)}
         return {key: path for key, path in named.items() if path is not None}
 
+    def with_files(self, paths: Mapping[str, str]) -> Self:
+        """With other paths for some of `files`."""
+        changes: dict[str, Any] = dict(paths)
+        for key, path in paths.items():
+            if isinstance(table := getattr(self, key), FileTable):
+                changes[key] = table.model_copy(update={"file": path})
+        return self.model_copy(update=changes)
+
+    @property
+    def starts_free(self) -> bool:
+        return self.start != "gantry"
+
+    @property
+    def uses_sticks(self) -> bool:
+        return self.full_stick is not None or any(event.sticks for event in self.events)
+
+    @property
+    def uses_keyboard(self) -> bool:
+        return any(event.uses_keyboard for event in self.events)
+
     def time_of(self, action: str) -> float | None:
-        """Of the first event with that `gantry` or `checks`; None if it is not known to come in time."""
-        times = (
-            event.at for event in self.events if action in (event.gantry, event.checks) and not event.after
-        )
+        """Of the first event with that among its `steps`; None if it is not known to come in time."""
+        times = (event.at for event in self.events if action in event.steps and not event.after)
         return min((at for at in times if at < self.duration), default=None)
 
     @property
     def released_at(self) -> float | None:
-        return 0.0 if self.start == "lying" else self.time_of("release")
+        return 0.0 if self.starts_free else self.time_of("release")
 
     @property
     def checked_until(self) -> float | None:
@@ -106,10 +129,10 @@ class Scenario(Versioned):
         return self.model_copy(update={"events": (*events, *self.events[len(events) :])})
 
     def with_cues(self, seen: Mapping[str, float]) -> Self:
-        """`seen` has the time of each cue that has come: control, log:TEXT, and "lowered" for the gantry."""
+        """`seen` has the time of each cue that has come, and of "lowered" for the gantry."""
         releases = (event.at for event in self.events if event.gantry == "release" and not event.after)
         cues: dict[str, float | None] = {**seen}
-        cues["release"] = 0.0 if self.start == "lying" else min(releases, default=None)
+        cues["release"] = 0.0 if self.starts_free else min(releases, default=None)
         times = []
         for event in self.events:
             at: float | None = event.at
@@ -151,17 +174,21 @@ class Scenario(Versioned):
     def _events_can_happen(self, info: ValidationInfo) -> Self:
         if info.context == PART:
             return self
-        actions = [action for event in self.events for action in (event.gantry, event.checks) if action]
+        actions = [action for event in self.events for action in event.steps]
         if self.events and self.events[0].after == "previous":
             raise ValueError('events[1].after: the first event has no "previous" one')
-        if twice := [action for action in ("lower", "catch", "on", "off") if actions.count(action) > 1]:
+        if twice := [
+            action for action in ("lower", "catch", "on", "off", "start") if actions.count(action) > 1
+        ]:
             raise ValueError(f'events: "{twice[0]}" is given twice, and can happen once')
-        if self.start == "lying" and {"release", "lower"}.intersection(actions):
+        if self.starts_free and {"release", "lower"}.intersection(actions):
             raise ValueError(
-                'events: with start = "lying" the robot is free from the start, and can only be caught'
+                f'events: with start = "{self.start}" the robot is free at once, and can only be caught'
             )
+        if "start" in actions and not self.reference:
+            raise ValueError('events: one starts the reference, but there is no reference = "FILE"')
         if (
-            self.start != "lying"
+            not self.starts_free
             and "release" not in actions
             and any(e.after == "release" for e in self.events)
         ):

@@ -42,7 +42,7 @@ def checked(table: type[_Table], data: Mapping[str, Any], *, source: str, whole:
 
 def load_scenario(path: Path) -> Scenario:
     scenario = scenario_from(_with_its_bases(path, ()), source=str(path))
-    spoken = [("events", f"{event.after}{event.type}") for event in scenario.events]
+    spoken = [("events", f"{event.after}{event.type}{event.key}") for event in scenario.events]
     for key, value in (("stdin", scenario.stdin), *scenario.files.items(), *spoken):
         if UNDECODED in value:
             raise InputError(
@@ -60,7 +60,7 @@ def load_scenario(path: Path) -> Scenario:
 def _with_its_bases(path: Path, extenders: tuple[Path, ...]) -> dict[str, Any]:
     """Each file is checked by itself first, so that a mistake is named where it stands."""
     own = checked(Scenario, read_toml(path), source=str(path), whole=False)
-    data = own.model_dump(exclude_unset=True) | _absolute(own.files, path.parent)
+    data = _with_absolute_files(own, path.parent).model_dump(exclude_unset=True)
     if own.extends is None:
         return data
     base, chain = _path(own.extends, path.parent), (*extenders, path)
@@ -78,8 +78,10 @@ def _path(name: str, folder: Path) -> Path:
     return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111  (it leaves an unknown ~user)
 
 
-def _absolute(files: Mapping[str, str], folder: Path) -> dict[str, str]:
-    return {key: str(_path(name, folder).absolute()) for key, name in files.items()}
+def _with_absolute_files(scenario: Scenario, folder: Path) -> Scenario:
+    return scenario.with_files(
+        {key: str(_path(name, folder).absolute()) for key, name in scenario.files.items()}
+    )
 
 
 def scenario_from(data: Mapping[str, Any], *, source: str, folder: Path = Path()) -> Scenario:
@@ -87,7 +89,7 @@ def scenario_from(data: Mapping[str, Any], *, source: str, folder: Path = Path()
     scenario = checked(Scenario, data, source=source)
     if scenario.extends is not None:
         raise InputError(f"{source}: extends: can only stand in a scenario's file")
-    return scenario.model_copy(update=_absolute(scenario.files, folder))
+    return _with_absolute_files(scenario, folder)
 
 
 def overridden(scenario: Scenario, changes: Mapping[str, Any], *, source: str = "option") -> Scenario:

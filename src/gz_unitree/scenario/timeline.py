@@ -2,16 +2,27 @@
 
 import math
 import random
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from gz_unitree.core.records import Vector
 from gz_unitree.model.samples import Loads
 from gz_unitree.scenario.events import CHORD_LEAD, PRESS_SECONDS
+from gz_unitree.scenario.keys import NAMED_KEYS, spelled_key
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.scenario.remote import Remote, key_bits
 
 SHOVE_SECONDS = 0.2
 NUDGE_SPEED = 0.03  # m/s that a seed other than 0 adds at the release, so that seeds always differ
+_TAP_SECONDS = 0.1  # for which a typed character is down in a window, and then up: a few cycles
+_REPEAT_DELAY, _REPEAT_PERIOD = 0.5, 0.04  # s: a key that is held repeats in a terminal
+
+
+class Keystroke(NamedTuple):
+    step: int
+    text: str = ""  # for the terminal
+    stroke: str = ""  # for a window: "+w" as that key goes down, and "-w" as it comes up
 
 
 @dataclass(frozen=True)
@@ -62,6 +73,28 @@ def timeline(scenario: Scenario, robot_mass: float) -> list[Inputs]:
         link_is_down = any(span.link_is_down for span in active)
         inputs.append(Inputs(step, Remote(keys, **sticks), loads, hoist, link_is_down))
     return inputs
+
+
+def keystrokes(scenario: Scenario) -> list[Keystroke]:
+    """In order."""
+    timed = (Keystroke(round(at / scenario.physics_step), *what) for at, *what in _keys(scenario))
+    return sorted(timed, key=lambda each: each.step)
+
+
+def _keys(scenario: Scenario) -> Iterator[tuple[float, str, str]]:
+    for event in (event for event in scenario.events if not event.after):
+        if event.type:
+            yield event.at, event.type, ""
+            for place, key in enumerate(map(spelled_key, event.type)):
+                yield event.at + 2 * place * _TAP_SECONDS, "", f"+{key}"
+                yield event.at + (2 * place + 1) * _TAP_SECONDS, "", f"-{key}"
+        held = min(event.lasting or PRESS_SECONDS, scenario.duration)
+        for key in event.key or ():
+            yield event.at, NAMED_KEYS.get(key, key), f"+{key}"
+            yield event.at + held, "", f"-{key}"
+        for key in (event.key or ())[-1:]:
+            for repeat in range(math.ceil((held - _REPEAT_DELAY) / _REPEAT_PERIOD)):
+                yield event.at + _REPEAT_DELAY + repeat * _REPEAT_PERIOD, NAMED_KEYS.get(key, key), ""
 
 
 def _spans(scenario: Scenario, robot_mass: float) -> list[_Span]:

@@ -5,15 +5,19 @@ from pathlib import Path
 import numpy as np
 
 from gz_unitree.core.errors import InputError
+from gz_unitree.core.prose import listed
 from gz_unitree.model.catalog import load_robot, sheet_of
 from gz_unitree.model.description import Joint, Robot
-from gz_unitree.model.kinematics import link_poses, standing_height
+from gz_unitree.model.kinematics import link_poses
+from gz_unitree.model.lidars import LIDARS
 from gz_unitree.model.merging import inertia_matrix
 from gz_unitree.model.terrain import build_terrain
 from gz_unitree.model.world import GRAVITY, Gantry, World
 from gz_unitree.scenario.conditions import Conditions, faults_of, parse_terrain
+from gz_unitree.scenario.height_field import height_field_boxes
 from gz_unitree.scenario.model import PHYSICS_STEPS, Scenario
 from gz_unitree.scenario.motors import with_motors
+from gz_unitree.scenario.starts import placed
 
 GANTRY_FREQUENCY = 20.0  # rad/s, of the whole robot on the gantry's spring
 # A spring k and a damper d, applied explicitly to an inertia m at a step h, are stable while
@@ -34,12 +38,18 @@ def build_world(scenario: Scenario, nominal: Robot | None = None) -> World:
     for fault in faults_of(conditions, scenario.seed):
         robot = fault.built(robot)
     robot = _conditioned(robot, conditions)
+    terrain = build_terrain(*parse_terrain(conditions.terrain), scenario.seed)
+    if scenario.height_field:
+        boxes, notes = height_field_boxes(scenario.height_field)
+        terrain, robot = (*terrain, *boxes), robot.noting(*notes)
+    if scenario.lidar and robot.name not in LIDARS:
+        raise InputError(f"lidar: that of the {robot.title} is not simulated. Those of {listed(LIDARS)} are")
     return World(
-        robot=_lying(robot) if scenario.start == "lying" else robot,
+        robot=placed(robot, scenario.start, terrain),
         step=scenario.physics_step,
         friction=conditions.friction,
-        gantry=_gantry(robot),
-        terrain=(*nominal.scenery, *build_terrain(*parse_terrain(conditions.terrain), scenario.seed)),
+        gantry=_gantry(placed(robot, "gantry", terrain)),
+        terrain=(*nominal.scenery, *terrain),
     )
 
 
@@ -72,15 +82,6 @@ def _conditioned(robot: Robot, conditions: Conditions) -> Robot:
         for each in robot.linkages
     ]
     return robot.replaced(links=links, scenery=(), linkages=linkages).with_joints(weakened)
-
-
-def _lying(robot: Robot) -> Robot:
-    if not robot.lying:
-        raise InputError(f'start = "lying": the {robot.title} has no pose on the floor to get up from')
-    angles = dict(zip(robot.joints, robot.lying, strict=True))
-    lying = robot.with_joints(lambda joint: joint.model_copy(update={"start": angles[joint]}))
-    height = standing_height(lying.links, tuple(link.name for link in lying.links))
-    return lying.replaced(sunk=robot.start_height - height + robot.sunk, built_straight=False)
 
 
 def _gantry(robot: Robot) -> Gantry:

@@ -10,9 +10,10 @@ from gz_unitree.model.samples import Columns, Floats
 from gz_unitree.model.world import World
 from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.model import Scenario
-from gz_unitree.scenario.timeline import Inputs, timeline
+from gz_unitree.scenario.timeline import Inputs, Keystroke, keystrokes, timeline
 from gz_unitree.simulation.control_detector import ControlDetector
 from gz_unitree.simulation.hoist import Hoist
+from gz_unitree.simulation.policy_detector import PolicyDetector
 
 _CARRIED = 300  # characters: an awaited text may be printed in two parts
 
@@ -28,8 +29,7 @@ class ScriptedOperator:
     """Carries out a scenario's events. It reacts from the step after the one in which it saw a cue."""
 
     def __init__(self, scenario: Scenario, world: World) -> None:
-        self.detector = ControlDetector(world.robot, scenario.conditions.noise)
-        self.watches_commands = False
+        self._detectors: dict[str, ControlDetector] = {}  # by the cue that each gives
         self._scenario, self._world = scenario.model_copy(update={"events": ()}), world
         self._hoist, self._q = Hoist(world), Columns(world.robot).q
         self._cues: dict[str, float] = {}  # when each was first seen
@@ -45,8 +45,15 @@ class ScriptedOperator:
         self._scenario = self._scenario.model_copy(update={"events": (*self._scenario.events, *events)})
         waits = {event.after for event in self._scenario.events if event.after}
         self._texts = {wait for wait in waits if wait.startswith("log:")}
-        self.watches_commands |= "control" in waits
+        for cue in sorted(waits & {"control", "policy"}):
+            self.watch_for(cue)
         self._schedule()
+
+    def watch_for(self, cue: str) -> ControlDetector:
+        if cue not in self._detectors:
+            older = ControlDetector(self._world.robot, self._scenario.conditions.noise)
+            self._detectors[cue] = older if cue == "control" else PolicyDetector(self._scenario, self._world)
+        return self._detectors[cue]
 
     def inputs_at(self, step: int, sample: Floats) -> tuple[Inputs, int]:
         index = bisect_right(self._starts, step)
@@ -60,10 +67,10 @@ class ScriptedOperator:
         return inputs, until
 
     def see_command(self, at: float, command: Floats, sample: Floats) -> None:
-        if self.watches_commands:
-            self.detector.add(at, command, sample[self._q])
-            if self.detector.kind == "control":
-                self._see("control", int(at / self._world.step + 1e-6))
+        for cue, detector in self._detectors.items():
+            detector.add(at, command, sample[self._q])
+            if detector.kind == "control":
+                self._see(cue, int(at / self._world.step + 1e-6))
 
     def see_output(self, step: int, text: str) -> None:
         """`step` is -1 before time zero."""
@@ -73,15 +80,19 @@ class ScriptedOperator:
                 if awaited.removeprefix("log:") in self._printed:
                     self._see(awaited, step)
 
-    def take_keys(self, step: int) -> str:
+    def take_keys(self, step: int) -> list[Keystroke]:
         """What is to be typed since the last call."""
         since, self._typed_until = self._typed_until, step
-        return "".join(keys for at, keys in self._keys if since < at <= step)
+        return self._keys[self._keys_until(since) : self._keys_until(step)]
+
+    def _keys_until(self, step: int) -> int:
+        return bisect_right(self._keys, step, key=lambda each: each.step)
 
     def next_action(self, step: int) -> int:
         """The first later step at which a key, a button or a stick may move."""
+        later = self._keys_until(step)
         return min(
-            [self._starts[bisect_right(self._starts, step)], *(at for at, _ in self._keys if at > step)]
+            [self._starts[bisect_right(self._starts, step)], *(k.step for k in self._keys[later : later + 1])]
         )
 
     def next_outage(self, step: int) -> int:
@@ -98,6 +109,4 @@ class ScriptedOperator:
         self._inputs = timeline(self._scenario, self._world.robot.mass)
         self._starts = [*(inputs.start for inputs in self._inputs), NEVER]
         self._outages = [inputs.start for inputs in self._inputs if inputs.link_is_down]
-        typed = (event for event in self._scenario.events if event.type and not event.after)
-        self._keys = [(round(event.at / self._world.step), event.type or "") for event in typed]
-        self._keys.sort(key=lambda pair: pair[0])
+        self._keys = keystrokes(self._scenario)

@@ -6,8 +6,9 @@ import numpy as np
 
 from gz_unitree.model.samples import Floats
 from gz_unitree.model.world import World
+from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.scenario.model import Scenario
-from gz_unitree.simulation.control_detector import ControlDetector
+from gz_unitree.simulation.control_detector import ControlDetector, Kind, replayed
 from gz_unitree.simulation.sensors import Noise
 
 _LAGS, _OLDEST_STATE = 3, 0.06  # cycles, and s, by which the angles that a program blends may be old
@@ -63,3 +64,8 @@ class PolicyDetector(ControlDetector):
         wanted, places = np.unique(aged, return_inverse=True)
         rows = np.array([noise.at(int(step)) for step in wanted])
         return np.asarray(np.diff(rows[places.reshape(aged.shape)], 2, axis=1)[:, 0])
+
+
+def phase_starts(trajectory: Trajectory) -> list[tuple[float, Kind]]:
+    """When each phase of a recorded run began."""
+    return replayed(trajectory, PolicyDetector(trajectory.episode.scenario, trajectory.episode.world))

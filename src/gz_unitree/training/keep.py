@@ -9,6 +9,7 @@ from gz_unitree.engines.registry import engine_version
 from gz_unitree.episode.run import saved
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.model.world import World
+from gz_unitree.reference.clips import with_reference
 from gz_unitree.report.build import build_report
 from gz_unitree.report.run_result import result_of
 from gz_unitree.report.write import write_report
@@ -42,7 +43,7 @@ def keep_episode(
         wall_seconds=wall_seconds,
         facts=Facts(**simulation.firmware.facts()) if simulation.firmware else Facts(),
     )
-    trajectory = simulation.recording.unflushed(episode)
+    trajectory = with_reference(simulation.recording.unflushed(episode))
     commands, seconds = len(trajectory.command), simulation.now / SECOND
     trajectory = trajectory.amended(commands=commands, command_rate=commands / seconds)
     # The judge takes a record for the whole run, and would pass one that stops just short of a fall.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from gz_unitree.evaluate.checks import left_reference
 from gz_unitree.evaluate.signals import signals_of
 from gz_unitree.model.samples import Loads
 from gz_unitree.results.trajectory import Trajectory
@@ -24,6 +25,7 @@ class Caption:
     loads: Loads
     news: str = ""
     alerts: tuple[str, ...] = ()
+    shows_sticks: bool = True
 
 
 @lru_cache(maxsize=1)  # the renderer and the overlay both ask, and finding the fall takes a while
@@ -36,7 +38,9 @@ def _captions(trajectory: Trajectory) -> Iterator[Caption]:
     episode = trajectory.episode
     phases = timeline(episode.scenario, episode.world.robot.mass)
     starts = [phase.start for phase in phases]
-    released, fell = episode.scenario.time_of("release"), signals_of(trajectory).fell
+    signals = signals_of(trajectory)
+    released, fell = episode.scenario.time_of("release"), signals.fell
+    how = "left the reference" if left_reference(signals) else "fell"
     for frame in range(len(frame_rows(trajectory))):
         time = frame / FPS
         first, last = (
@@ -50,16 +54,20 @@ def _captions(trajectory: Trajectory) -> Iterator[Caption]:
         push = next((phase.loads.push for phase in reversed(recent) if any(phase.loads.push)), now.loads.push)
         alerts = []
         if fell is not None and time + 1 / FPS > fell * episode.world.step:
-            alerts.append(f"fell at {fell * episode.world.step:.2f} s")
+            alerts.append(f"{how} at {fell * episode.world.step:.2f} s")
         if episode.ending.verdict != "pass" and time > trajectory.sim_seconds - _ENDING_SHOWN:
             alerts.append(
                 f"ended at {trajectory.sim_seconds:.2f} s: {episode.ending.cause.replace('_', ' ')}"
             )
+        news = "gantry released" if released is not None and 0 <= time - released < 2 * _LINGER else ""
+        if signals.following and 0 <= time - signals.following.start < signals.following.seconds:
+            news = news or "green: the reference"
         yield Caption(
             title=f"{episode.world.robot.title}  ·  {episode.engine}",
             time=time,
             remote=replace(now.remote, keys=keys),
             loads=replace(now.loads, push=push),
-            news="gantry released" if released is not None and 0 <= time - released < 2 * _LINGER else "",
+            news="link down" if now.link_is_down else news,
             alerts=tuple(alerts),
+            shows_sticks=episode.scenario.uses_sticks,
         )

@@ -11,7 +11,7 @@ from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import camera_path
 from gz_unitree.video.captions import captions
 from gz_unitree.video.encode import encode
-from gz_unitree.video.frames import HEIGHT, WIDTH, frame_rows
+from gz_unitree.video.frames import HEIGHT, WIDTH, frame_rows, ghost_frames
 from gz_unitree.video.meshes import looks_of
 from gz_unitree.video.overlay import draw_caption
 from gz_unitree.video.renderer import Renderer
@@ -24,14 +24,15 @@ def record_offscreen(trajectory: Trajectory, path: Path, progress: Callable[[flo
     progress(0)
     world = trajectory.episode.world
     looks = looks_of(world.robot, lambda: progress(0))
-    renderer = Renderer(world, looks)
+    ghosts = ghost_frames(trajectory)
+    renderer = Renderer(world, looks, with_ghost=any(ghosts))
     rows = frame_rows(trajectory)
     bases = map(Pose, trajectory.base_position[rows], trajectory.base_orientation[rows])
-    shots = zip(bases, trajectory.q[rows], camera_path(trajectory), captions(trajectory), strict=True)
+    shots = zip(bases, trajectory.q[rows], camera_path(trajectory), captions(trajectory), ghosts, strict=True)
 
     def frames() -> Iterator[Image.Image]:
-        for done, (base, q, view, caption) in enumerate(shots, start=1):
-            frame = renderer.draw(base, q, view, caption.loads)
+        for done, (base, q, view, caption, ghost) in enumerate(shots, start=1):
+            frame = renderer.draw(base, q, view, caption.loads, ghost)
             draw_caption(frame, caption)
             yield frame
             progress(done / len(rows))

@@ -43,7 +43,8 @@ def caption_pieces(caption: Caption, width: int, height: int) -> Iterator[tuple[
 
     remote, x, bottom = caption.remote, _MARGIN, height - _MARGIN
     pressed = [_label(name, _BLUE) for bit, name in enumerate(BUTTONS) if remote.keys >> bit & 1]
-    for piece in (_dial("L", remote.lx, remote.ly), _dial("R", remote.rx, remote.ry), *pressed):
+    dials = (_dial("L", remote.lx, remote.ly), _dial("R", remote.rx, remote.ry)) * caption.shows_sticks
+    for piece in (*dials, *pressed):
         yield piece, x, bottom - (_DIAL + piece.height) // 2
         x += piece.width + _GAP
 

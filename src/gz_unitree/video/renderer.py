@@ -18,7 +18,7 @@ from gz_unitree.model.world import World
 from gz_unitree.video.camera import View
 from gz_unitree.video.frames import HEIGHT, WIDTH
 from gz_unitree.video.meshes import Looks
-from gz_unitree.video.stage import ROBOT, SHADOW, SUNLIGHT, TERRAIN, TILES, build_stage
+from gz_unitree.video.stage import GHOST, ROBOT, SHADOW, SUNLIGHT, TERRAIN, TILES, build_stage
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom in the frame's pixels
 
@@ -31,16 +31,16 @@ _FLATNESS = 0.9995  # a shape flattened all the way would have no normals
 class Renderer:
     """Needs a current OpenGL context."""
 
-    def __init__(self, world: World, looks: Looks) -> None:
+    def __init__(self, world: World, looks: Looks, *, with_ghost: bool = False) -> None:
         mujoco.set_mju_user_warning(lambda _: None)  # or MuJoCo leaves a log file in the current folder
         self._world = world
-        self._model = model = build_stage(world, looks)
+        self._model = model = build_stage(world, looks, with_ghost=with_ghost)
         self._data = mujoco.MjData(model)
         self._joints = [model.joint(joint.name).qposadr[0] for joint in world.robot.joints]
         self._solids = np.flatnonzero(model.geom_group == ROBOT)
         self._shadows = np.flatnonzero(model.geom_group == SHADOW)
-        bounds = model.geom_aabb[self._solids]
-        self._corners = bounds[:, None, :3] + bounds[:, None, 3:] * _CORNERS
+        self._ghosts, self._shows_ghost = np.flatnonzero(model.geom_group == GHOST), False
+        self._corners = model.geom_aabb[:, None, :3] + model.geom_aabb[:, None, 3:] * _CORNERS
         self._scene = mujoco.MjvScene(model, model.ngeom + 8)
         self._scene.flags[:] = 0
         self._scene.flags[mujoco.mjtRndFlag.mjRND_FOG] = 1
@@ -49,11 +49,16 @@ class Renderer:
         # Two, since software clears a whole buffer much faster than part of one.
         self.context, self._fine_context = _context(model, fineness=1), _context(model, fineness=2)
 
-    def draw(self, base: Pose, q: ArrayLike, view: View, loads: Loads) -> Image.Image:
-        data, camera = self._data, self._camera
-        data.qpos[:3], data.qpos[3:7], data.qpos[self._joints] = base.position, base.orientation, q
+    def draw(
+        self, base: Pose, q: ArrayLike, view: View, loads: Loads, ghost: tuple[Pose, ArrayLike] | None = None
+    ) -> Image.Image:
+        data, camera, self._shows_ghost = self._data, self._camera, ghost is not None
         data.mocap_pos[0, :2] = np.round(np.divide(view.target[:2], TILES)) * TILES  # an endless floor
-        mujoco.mj_kinematics(self._model, data)
+        if ghost:
+            self._place(*ghost)
+        places, turns = data.geom_xpos[self._ghosts], data.geom_xmat[self._ghosts]
+        self._place(base, q)
+        data.geom_xpos[self._ghosts], data.geom_xmat[self._ghosts] = places, turns
         mujoco.mj_comPos(self._model, data)
         mujoco.mj_camlight(self._model, data)
         self._cast_shadows()
@@ -75,6 +80,11 @@ class Renderer:
     def close(self) -> None:
         self.context.free()
         self._fine_context.free()
+
+    def _place(self, base: Pose, q: ArrayLike) -> None:
+        data = self._data
+        data.qpos[:3], data.qpos[3:7], data.qpos[self._joints] = base.position, base.orientation, q
+        mujoco.mj_kinematics(self._model, data)
 
     def _cast_shadows(self) -> None:
         data = self._data
@@ -101,7 +111,7 @@ class Renderer:
         )
 
     def _fill_scene(self, loads: Loads, *, robot: bool) -> None:
-        self._options.geomgroup[ROBOT] = robot
+        self._options.geomgroup[ROBOT], self._options.geomgroup[GHOST] = robot, robot and self._shows_ghost
         everything = mujoco.mjtCatBit.mjCAT_ALL
         mujoco.mjv_updateScene(
             self._model, self._data, self._options, None, self._camera, everything, self._scene
@@ -129,9 +139,10 @@ class Renderer:
         self._scene.ngeom += 1
 
     def _robot_patch(self) -> Box:
-        turned = self._corners @ self._data.geom_xmat[self._solids].reshape(-1, 3, 3).transpose(0, 2, 1)
+        shown = np.r_[self._solids, self._ghosts] if self._shows_ghost else self._solids
+        turned = self._corners[shown] @ self._data.geom_xmat[shown].reshape(-1, 3, 3).transpose(0, 2, 1)
         eye = mujoco.mjv_averageCamera(*self._scene.camera)
-        points = (turned + self._data.geom_xpos[self._solids, None]).reshape(-1, 3) - eye.pos
+        points = (turned + self._data.geom_xpos[shown, None]).reshape(-1, 3) - eye.pos
         depth = points @ eye.forward
         if not len(depth) or depth.min() < eye.frustum_near:
             return _WHOLE

@@ -10,19 +10,20 @@ from gz_unitree.model.world import World
 from gz_unitree.video.camera import FIELD_OF_VIEW
 from gz_unitree.video.meshes import Looks, Part
 
-TERRAIN, SURROUNDINGS, SHADOW, ROBOT = range(4)  # geom groups
+TERRAIN, SURROUNDINGS, SHADOW, ROBOT, GHOST = range(5)  # geom groups
 TILES = 2.0  # m: the floor's pattern repeats after two squares
 SUNLIGHT = np.array([-0.6, 0.1, -1.0]) / np.linalg.norm([-0.6, 0.1, -1.0])  # the way that it travels
 
 SKY = (0.86, 0.90, 0.95, 1.0)
+GHOST_COLOR, GHOST_OPACITY = (0.1, 0.75, 0.45), 0.4
 _SHADE = (0.47, 0.51, 0.58)
 _GLOW = 100  # a colour this much too dark, which glows this much, is the same in any light
 FLOOR_COLORS = ((196, 204, 214), (181, 190, 203))
 _FLOOR_REACH = 24.0  # m; the haze hides its edge
 
 
-def build_stage(world: World, looks: Looks) -> mujoco.MjModel:
-    """The one mocap body carries floor and sky. The n-th shadow geom belongs to the n-th robot geom."""
+def build_stage(world: World, looks: Looks, *, with_ghost: bool = False) -> mujoco.MjModel:
+    """The one mocap body carries floor and sky. The n-th shadow geom is that of the n-th robot geom."""
     spec = mujoco.MjSpec()
     spec.compiler.inertiafromgeom = mujoco.mjtInertiaFromGeom.mjINERTIAFROMGEOM_FALSE
     spec.default.geom.contype = spec.default.geom.conaffinity = 0
@@ -35,7 +36,11 @@ def build_stage(world: World, looks: Looks) -> mujoco.MjModel:
             add_shape(body, shape, group=ROBOT, meshname=mesh, material="shell")
             shadow = shape.model_copy(update={"color": tuple(part / _GLOW for part in _SHADE)})
             add_shape(body, shadow, group=SHADOW, meshname=mesh, material="unlit")
-    return spec.compile()
+            if with_ghost:
+                add_shape(body, shape, group=GHOST, meshname=mesh, material="matte")
+    model = spec.compile()
+    model.geom_rgba[model.geom_group == GHOST] = (*GHOST_COLOR, GHOST_OPACITY)
+    return model
 
 
 def _set_atmosphere(spec: mujoco.MjSpec) -> None:

@@ -47,7 +47,7 @@ def run_preflight(plans: Sequence[Plan], out: Path, **choices: Any) -> Report:
     if len(plans) > 1:
         raise InputError(f"preflight makes its hazards from one scenario, and was given {len(plans)}")
     options, plan, scenario = Options(**choices), plans[0], plans[0].scenario
-    if scenario.start != "lying" and not any(event.gantry == "release" for event in scenario.events):
+    if not scenario.starts_free and not any(event.gantry == "release" for event in scenario.events):
         raise InputError('preflight needs a robot that stands free. Add an event with gantry = "release"')
     tasks = [(engine, name) for engine in plan.engines for name in _TRIED_BY]
     tasks = in_shard(tasks, options.shard, "preflight")

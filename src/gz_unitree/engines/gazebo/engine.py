@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from gz_unitree.core.errors import RunError
+from gz_unitree.core.records import UNROTATED
 from gz_unitree.engines.gazebo.documents import Documents
 from gz_unitree.engines.gazebo.installation import BRIDGE, PLUGIN_PATH, find_gz, find_plugin
 from gz_unitree.engines.gazebo.posing import built_at_start
@@ -65,7 +66,8 @@ class GazeboEngine:
         """Also sets `_zeros`: the angles from which the server counts, unless they are the robot's own."""
         world = world.for_engine()
         robot, self._zeros = world.robot, None
-        if self._physics == BULLET and robot.lying and not robot.built_straight:  # only those start crouching
+        starts_bent = robot.lying or robot.start_orientation != UNROTATED
+        if self._physics == BULLET and starts_bent and not robot.built_straight:
             self._zeros = np.array([joint.start for joint in robot.joints])
             world = world.model_copy(update={"robot": built_at_start(robot)})
         return _harness_world(world, self._physics, self._gazebo.plugin_descriptor)

@@ -40,6 +40,8 @@ def world_spec(world: World) -> mujoco.MjSpec:
     for shape in world.terrain:
         add_shape(spec.worldbody, shape, **_GROUND)
     for link, body in add_bodies(spec, robot.links, robot.start_height - robot.sunk):
+        if not link.parent:
+            body.quat = robot.start_orientation
         for shape in link.collisions:
             add_shape(body, shape, **_SOLID)
     for motor in robot.joints:

@@ -22,6 +22,10 @@ def fell_at(run: MeasuredRun) -> float | None:
     return run.fell_at
 
 
+def time_to_stand(run: MeasuredRun) -> float | None:
+    return None if run.signals.stood is None else run.signals.stood * run.episode.world.step
+
+
 def tilt(run: MeasuredRun) -> Reading:
     return _peak(run, run.signals.tilt)
 

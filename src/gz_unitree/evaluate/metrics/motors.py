@@ -114,7 +114,7 @@ def torque_saturation(run: MeasuredRun) -> Reading:
 def first_checked_row(run: MeasuredRun) -> int:
     """The limits hold on the gantry too, unless the checks begin later."""
     scenario = run.episode.scenario
-    return 0 if scenario.start != "lying" and scenario.time_of("on") is None else run.signals.released or 0
+    return 0 if not scenario.starts_free and scenario.time_of("on") is None else run.signals.released or 0
 
 
 def _scan(run: MeasuredRun) -> dict[str, Reading]:

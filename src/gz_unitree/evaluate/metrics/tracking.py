@@ -92,6 +92,8 @@ def _error(run: MeasuredRun, parts: slice) -> float | None:
 
 def _known_course(run: MeasuredRun) -> Floats | None:
     """The commanded velocity. With no scale for the sticks, only "straight ahead" is known."""
+    if run.episode.scenario.reference and not run.episode.scenario.uses_sticks:
+        return None
     full_stick = run.episode.scenario.full_stick
     asked = commanded_velocity(run.trajectory, _rows(run), full_stick or FullStick(sideways=1, turn=1))
     return None if full_stick is None and asked.any() else asked

@@ -13,11 +13,10 @@ from gz_unitree.core.errors import RunError
 from gz_unitree.engines.gazebo.installation import RECORDER, find_gz, find_plugin
 from gz_unitree.engines.gazebo.processes import GazeboProcesses
 from gz_unitree.engines.gazebo.sdf import add
-from gz_unitree.model.world import World
 from gz_unitree.results.trajectory import Trajectory
 from gz_unitree.video.camera import FIELD_OF_VIEW
 from gz_unitree.video.captions import Caption, captions
-from gz_unitree.video.frames import FPS, HEIGHT, WIDTH, frame_rows
+from gz_unitree.video.frames import FPS, HEIGHT, WIDTH, frame_rows, ghost_frames
 from gz_unitree.video.gazebo.display import start_display
 from gz_unitree.video.gazebo.poses import frame_poses
 from gz_unitree.video.gazebo.scene import AMBIENT, moving_parts, write_scene
@@ -43,9 +42,15 @@ def record_with_gui(
     world = trajectory.episode.world
     find_plugin(RECORDER)
     looks = looks_of(world.robot, lambda: progress(0))
-    scene = write_scene(world, looks, scratch)
+    with_ghost = any(ghost_frames(trajectory))
+    scene = write_scene(world, looks, scratch, with_ghost=with_ghost)
     shadow = Shadow(world, looks)
-    with _open_gui(scene, _replay_element(world, shadow), scratch, lambda: progress(0)) as gazebo:
+    with _open_gui(
+        scene,
+        _replay_element(moving_parts(world, with_ghost=with_ghost), shadow),
+        scratch,
+        lambda: progress(0),
+    ) as gazebo:
         _call(gazebo, "start", "mp4")
         count = len(frame_rows(trajectory))
         for frame, (poses, caption) in enumerate(
@@ -107,7 +112,7 @@ def _open_gui(
     raise RunError("\nAt the next try: ".join(dict.fromkeys(faults)))
 
 
-def _replay_element(world: World, shadow: Shadow) -> Element:
+def _replay_element(parts: list[str], shadow: Shadow) -> Element:
     """What plugins/recorder/Replay.cc reads."""
     across = 2 * math.atan(math.tan(math.radians(FIELD_OF_VIEW) / 2) * WIDTH / HEIGHT)
     numbers = {
@@ -118,7 +123,7 @@ def _replay_element(world: World, shadow: Shadow) -> Element:
         "shade_rgba": int.from_bytes((*SHADE, 255)),
     }
     replay = Element("replay", {name: str(number) for name, number in numbers.items()})
-    for name in moving_parts(world):
+    for name in parts:
         add(replay, "visual", name)
     return replay
 

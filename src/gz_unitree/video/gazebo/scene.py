@@ -14,7 +14,7 @@ from gz_unitree.model.samples import Floats
 from gz_unitree.model.world import World
 from gz_unitree.video.gazebo.triangles import squares, triangles_of, turned, write_obj
 from gz_unitree.video.meshes import Looks
-from gz_unitree.video.stage import FLOOR_COLORS, SKY, SUNLIGHT, TILES
+from gz_unitree.video.stage import FLOOR_COLORS, GHOST_COLOR, GHOST_OPACITY, SKY, SUNLIGHT, TILES
 
 AMBIENT = 0.62
 
@@ -28,13 +28,14 @@ _HAZE = (4.0, 24.0)  # m from the robot at which the floor begins to fade, and i
 _HAZE_BANDS = 16
 
 
-def moving_parts(world: World) -> list[str]:
-    """The visuals that the replay poses, in its order: the floor, the rope, the arrow, then each link."""
-    names = ["floor", "rope", "arrow", *(f"link{index}" for index in range(len(world.robot.links)))]
-    return [f"scene::{name}" for name in names]
+def moving_parts(world: World, *, with_ghost: bool) -> list[str]:
+    """The visuals that the replay poses, in its order. The robot's links come last."""
+    bodies = ("ghost", "link") if with_ghost else ("link",)
+    links = (f"{body}{index}" for body in bodies for index in range(len(world.robot.links)))
+    return [f"scene::{name}" for name in ("floor", "rope", "arrow", *links)]
 
 
-def write_scene(world: World, looks: Looks, folder: Path) -> str:
+def write_scene(world: World, looks: Looks, folder: Path, *, with_ghost: bool) -> str:
     """Write the meshes into `folder`, and return the SDF that belongs beside them."""
     root = Element("world", name="replay")
     profile = add(root, "physics", name="idle", type="ignored")
@@ -60,6 +61,10 @@ def write_scene(world: World, looks: Looks, folder: Path) -> str:
             (shape.color, _placed(shape, triangles_of(shape, part))) for shape, part in looks.links[link.name]
         ]
         model.add_link(f"link{index}", pieces, glossy=True)
+        if with_ghost:
+            model.add_link(
+                f"ghost{index}", [(GHOST_COLOR, each) for _, each in pieces], opacity=GHOST_OPACITY
+            )
     return document(root)
 
 
@@ -68,7 +73,9 @@ class _Model:
         self._element, self._folder = element, folder
         add(element, "static", "true")
 
-    def add_link(self, name: str, pieces: Iterable[Piece], *, glossy: bool = False) -> None:
+    def add_link(
+        self, name: str, pieces: Iterable[Piece], *, glossy: bool = False, opacity: float = 1.0
+    ) -> None:
         """With one mesh for each colour."""
         link, by_color = add(self._element, "link", name=name), defaultdict(list)
         for color, triangles in pieces:
@@ -80,6 +87,8 @@ class _Model:
             add(visual, "geometry/mesh/uri", f"{name}-{index}.obj")
             add(visual, "material/ambient", (*color, 1))
             add(visual, "material/diffuse", (*color, 1))
+            if opacity < 1:
+                add(visual, "transparency", 1 - opacity)
             if glossy:
                 add(visual, "material/specular", (0.6, 0.6, 0.6, 1))
                 add(visual, "material/shininess", 8)

@@ -1,0 +1,1 @@
+"""The motion that a robot should make, read from the user's file."""
