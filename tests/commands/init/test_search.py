@@ -96,7 +96,7 @@ def test_a_slow_machine_finds_the_same(monkeypatch):
 def test_a_search_in_vain_says_what_it_tried_and_keeps_what_it_found(monkeypatch, tmp_path):
     monkeypatch.setattr(learn, "Executor", lambda *_: FakeExecutor("NEVER", "NEVER", None, "", False))
     learned = learn.learn(["sh"], tmp_path, "h1_2", lambda _: None, threading.Event())
-    assert (learned.events, learned.keys["robot"]) == ([], "h1_2")
+    assert (learned.main, learned.keys["robot"]) == (None, "h1_2")
     assert "buttons, chords and keys: start, A" in learned.findings[0]
     with pytest.raises(GaveUp, match="Nothing that was tried"):
         next(find_startup(context_of("NEVER", "NEVER", None, "", False)))

@@ -57,25 +57,23 @@ class Action(NamedTuple):
     def __str__(self) -> str:
         keys = {"\n": "Enter", " ": "Space"}.get(self.keys) or f"the key {self.keys.strip()!r}"
         held = f" for {self.lasting:g} s" if self.lasting else ""
-        return "the release" if self.releases else self.press + held or keys
+        return "the release" if self.releases else (self.press or keys) + held
 
     @property
     def fields(self) -> dict[str, Any]:
         """Of its event."""
         if self.releases:
             return {"gantry": "release"}
-        return (
-            {"press": self.press, **({"for": self.lasting} if self.lasting else {})}
-            if self.press
-            else {"type": self.keys}
-        )
+        if self.lasting:
+            return {**({"press": self.press} if self.press else {"key": self.keys}), "for": self.lasting}
+        return {"press": self.press} if self.press else {"type": self.keys}
 
     def event(self, at: float) -> Event:
         return Event.model_validate({"at": round(at, 3), **self.fields})
 
     @property
     def seconds(self) -> float:
-        return self.event(0).press_seconds if self.press else 0.0
+        return self.event(0).press_seconds if self.press or self.lasting else 0.0
 
 
 def candidates(

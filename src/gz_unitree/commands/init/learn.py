@@ -1,40 +1,47 @@
 """Tries a program on the gantry in MuJoCo, and finds a scenario that fits it."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from gz_unitree.commands.executor import Executor, Outcome
-from gz_unitree.commands.init import course
+from gz_unitree.commands.init import course, skills
+from gz_unitree.commands.init.actions import Action
 from gz_unitree.commands.init.course import Commented
-from gz_unitree.commands.init.modes import other_buttons
-from gz_unitree.commands.init.startup import described, find_startup, open_stage
-from gz_unitree.commands.init.trial import OUT_OF_TIME, GaveUp, Trial, TrialContext
-from gz_unitree.commands.init.walking import MOVING, Walk, find_walk
+from gz_unitree.commands.init.modes import Effects, effects_of
+from gz_unitree.commands.init.skills import Skill
+from gz_unitree.commands.init.startup import find_startup, open_stage
+from gz_unitree.commands.init.trial import START_COST, GaveUp, Trial, TrialContext
+from gz_unitree.commands.init.walking import Walk, find_walk
 from gz_unitree.core.errors import InputError, RunError
-from gz_unitree.core.prose import clause, listed
+from gz_unitree.core.prose import listed
 from gz_unitree.episode.divergence import ANOTHER_DATE, SOME_DATE
 from gz_unitree.model.catalog import family_of_robots, load_robot, robots_with_slots
+from gz_unitree.model.description import Robot
+from gz_unitree.model.lidars import lidar_topics
 from gz_unitree.program.environment import users_environment
 from gz_unitree.program.process import require_runnable
+from gz_unitree.scenario.keys import spelled_key
 from gz_unitree.scenario.model import PHYSICS_STEPS, Scenario
 from gz_unitree.scenario.world import build_world
 
 _MOST_SECONDS = 1800.0  # of the wall clock: ten times the usual. It ends the trials, and decides nothing else
 _PATIENCE = 350.0  # of TrialContext.spent, after which a start-up with which the robot falls is the answer
+_SKILL_BUDGET = 1200.0  # simulated s for the other modes, counted as TrialContext.spent is
+_HELD = 4.0  # s for which a window's key is held, as it may move a target a little in each cycle
 _MOST_ENTERS, _MOST_NAMED = 3, 24
 
 
 @dataclass
 class LearnedScenario:
     keys: dict[str, Any]  # the scenario's top-level ones
-    events: list[Commented] = field(default_factory=list)  # none if nothing was learned
-    full_stick: dict[str, float] | None = None
-    checks: dict[str, tuple[Any, str]] = field(default_factory=dict)
+    startup: list[Commented] = field(default_factory=list)
+    main: Skill | None = None  # None if nothing was learned
+    skills: dict[str, Skill] = field(default_factory=dict)  # the others, each by a name for its file
     findings: list[str] = field(default_factory=list)  # sentences for the terminal
     remarks: list[str] = field(default_factory=list)  # those for the file too
 
@@ -54,7 +61,14 @@ def learn(
         require_runnable(command, folder, users_environment())
         say("Trying the program on the gantry, in MuJoCo.")
         _connect(context, robot is None)
-        learned = _with_course(context, _walk(context, robot is None))
+        known: dict[object, Effects] = {}
+
+        def effects(walk: Walk) -> Effects:
+            if (key := (context.keys["robot"], *walk.startup)) not in known:
+                known[key] = effects_of(context, walk)
+            return known[key]
+
+        learned = _with_skills(context, _walk(context, robot is None, effects), effects)
     except (GaveUp, InputError) as error:
         why = str(error) if isinstance(error, GaveUp) else f"It cannot start: {error}."
         learned = LearnedScenario(context.keys, remarks=[why])
@@ -86,7 +100,9 @@ def _connect(context: TrialContext, choose_robot: bool) -> None:
             if fitting:
                 context.keys["robot"] = others.pop(others.index(fitting[0]))
                 continue
-        if ending and facts.awaits_keys and len(typed) < _MOST_ENTERS:
+        if "lidar" not in context.keys and lidar_topics(context.keys["robot"]) & {*facts.missing_topics}:
+            context.keys["lidar"] = True
+        elif ending and facts.awaits_keys and len(typed) < _MOST_ENTERS:
             context.keys["stdin"] = typed + "\n"
         elif facts.sought_device and "gamepad" not in context.keys:
             context.keys["gamepad"] = True
@@ -103,17 +119,23 @@ def _connect(context: TrialContext, choose_robot: bool) -> None:
             return
 
 
-def _walk(context: TrialContext, choose_robot: bool) -> Walk:
+def _walk(context: TrialContext, choose_robot: bool, effects: Callable[[Walk], Effects]) -> Walk:
     """The first way to control with which the robot stands, or else the first with which it falls."""
     fallen: tuple[dict[str, Any], Walk] | None = None
+
+    def effective(walk: Walk) -> list[Action]:
+        return [*effects(walk).modes, *effects(walk).untried]
+
     try:
         for attempt, path in enumerate(find_startup(context)):
-            context.say(f"Control begins after {described(path)}. Freeing the robot.")
+            context.say("Control has begun. Freeing the robot.")
             for robot in list(_robots(context)) if choose_robot else [context.keys["robot"]]:
                 context.keys["robot"] = robot
-                walk = find_walk(context, path)
+                if not lidar_topics(robot):
+                    context.keys.pop("lidar", None)
+                walk = find_walk(context, path, effective)
                 if walk and context.commands and _changed_step(context) and not walk.stands:
-                    walk = find_walk(context, path)
+                    walk = find_walk(context, path, effective)
                 if walk and walk.stands:
                     return walk
                 if walk and not fallen:
@@ -151,89 +173,91 @@ def _robots(context: TrialContext) -> Iterator[str]:
     )
 
 
-def _with_course(context: TrialContext, walk: Walk) -> LearnedScenario:
-    context.say(
-        "Running the course." if walk.stands else "The robot falls. Running it once more, to tell why."
-    )
-    events, duration = course.course(walk)
-    context.keys["duration"] = duration
-
-    def played(**keys: Any) -> Outcome:
-        return context.executor.run(context.request(events=[fields for fields, _ in events], **keys))
-
-    def beside() -> tuple[Outcome, dict[str, str], bool]:
-        quick = played(state_rate="on-wake", date=ANOTHER_DATE)
-        return (quick, *other_buttons(context, walk)) if walk.stands else (quick, {}, True)
-
-    with ThreadPoolExecutor(1) as pool:
-        second = pool.submit(beside)
-        outcome = played(state_rate=Scenario().state_rate, date=SOME_DATE)
-        quick, buttons, complete = second.result()
-    if context.executor.cancel.is_set():
-        raise GaveUp(OUT_OF_TIME)
-    learned = LearnedScenario(context.keys, events)
-    if quick.result.fingerprint != outcome.result.fingerprint:
-        _explain_difference(learned, outcome, played)
-    _conclude(learned, walk, outcome)
-    if buttons:
-        effects = "; ".join(f"{name} {effect}" for name, effect in buttons.items())
-        learned.remarks.append(f"Other buttons{'' if complete else ' (not all were tried)'}: {effects}.")
-    return learned
-
-
-def _explain_difference(learned: LearnedScenario, pinned: Outcome, played: Callable[..., Outcome]) -> None:
-    """The program reads every state, or the date, or it does not repeat itself."""
-    with ThreadPoolExecutor(2) as pool:
-        runs = pool.map(
-            lambda date: played(date=date, state_rate="on-wake"), [SOME_DATE, SOME_DATE, ANOTHER_DATE]
-        )
-        first, same, later = (each.result.fingerprint for each in runs)
-    if first != pinned.result.fingerprint:
-        learned.keys.pop("state_rate", None)
-    if first != same:
-        learned.remarks.append("The program does not repeat itself. `gz-unitree run --verify` shows where.")
-    elif first != later:
-        learned.keys["date"] = SOME_DATE
-        learned.findings.append("Its commands depend on the date, so the scenario pins that.")
-
-
-def _conclude(learned: LearnedScenario, walk: Walk, outcome: Outcome) -> None:
-    (run, trajectory), robot = outcome, outcome.trajectory.episode.world.robot
-    presses = [str(action) for _, action in walk.startup]
+def _with_skills(context: TrialContext, walk: Walk, effects: Callable[[Walk], Effects]) -> LearnedScenario:
+    robot, presses = load_robot(context.keys["robot"]), [str(action) for _, action in walk.startup]
+    learned = LearnedScenario(context.keys, course.startup_events(walk))
     learned.findings.append(
         f"It drives the {robot.title}, and begins control after {listed(presses or ['no press'])}."
     )
     if walk.mode:
         learned.findings.append(f"Walking is turned on with {listed(dict.fromkeys(map(str, walk.mode)))}.")
-    learned.checks = {
-        "upright": (True, ""),
-        "min_progress" if walk.steered else "min_distance": (1.0, "not measured"),
-    }
-    scale = course.full_stick(walk, trajectory) if run.passed and walk.steered else None
-    if run.verdict == "error":
-        learned.remarks.append(f"The course could not be measured: {clause(run.reason)}.")
-    elif not run.passed:
-        learned.remarks.append(
-            f"The policy failed in the trial, and no check was loosened for that: {clause(run.reason)}."
-        )
-    elif scale and not scale["forward"]:
-        how = "walks backwards" if walk.forward < -MOVING else "does not walk"
-        learned.remarks.append(
-            f"With the stick forward the robot {how}, so this scenario fails on min_progress."
-        )
+    context.say("Running the course." if walk.steered else "Watching what the robot does by itself.")
+    if walk.steered:
+        main = skills.on_course(walk)
+        main = skills.measured_course(main, walk, _with_pace(context, learned, walk, main))
     else:
-        learned.full_stick, learned.checks = scale, course.checks(trajectory, scale)
-        speeds = (
-            f", and a full stick asks for {scale['forward']:g} m/s and {scale['turn']:g} rad/s"
-            if scale
-            else ""
-        )
-        learned.findings.append(f"The robot walked {run.metrics.distance:.2f} m{speeds}.")
-        if not scale:
-            learned.remarks.append("The robot walks without the sticks, so the course has none.")
-        elif not scale["turn"]:
-            learned.remarks.append("With rx to the left the robot did not turn left.")
-        warnings = zip(
-            run.warning_kinds, run.warnings, strict=True
-        )  # before full_stick, a turn counts as drift
-        learned.findings += [f"Warning: {text}" for kind, text in warnings if kind != "drift"]
+        main = skills.by_itself(context, walk, skills.left_alone(context, walk))
+        _with_pace(context, learned, walk, main)
+        if walk.stands:
+            main.remarks.append("The sticks do not make it walk, so the scenario leaves them alone.")
+
+    found = effects(walk) if walk.stands else Effects()
+    if told := "; ".join(
+        f"{action} {effect}" for action, effect in found.told.items() if action not in walk.mode
+    ):
+        learned.remarks.append(f"Other buttons{' (not all were tried)' * bool(found.untried)}: {told}.")
+    modes = [action for action in found.modes if action not in walk.mode and action not in context.harmful]
+    room = int(_SKILL_BUDGET // (3 * (START_COST + walk.released_at) + 2.5 * skills.WATCHED))
+    if skipped := listed(map(str, modes[room:])):
+        learned.remarks.append(f"There was no time to try these modes off the gantry: {skipped}.")
+    context.say("Trying its other modes off the gantry." if modes else "Trying whether it gets up.")
+    plain = skills.left_alone(context, replace(walk, mode=[])) if modes else None
+
+    def tried(what: Action | str) -> Skill | None:
+        if isinstance(what, str):
+            return skills.getting_up(context, walk, what)
+        assert plain
+        held = what._replace(lasting=_HELD) if what.keys and what.lasting else what
+        return skills.other_mode(context, replace(walk, mode=[held]), main, plain)
+
+    starts = [] if any(action.releases for _, action in walk.startup) else _floor_starts(robot)
+    trials: list[Action | str] = [*modes[:room], *starts]
+    named = zip(map(_name, trials), context.executor.map(tried, trials), strict=True)
+    learned.skills = {name: skill for name, skill in named if skill}
+    if not walk.stands and learned.skills:  # it can only get up
+        main = learned.skills.pop(next(iter(learned.skills)))
+    learned.main = main
+    return learned
+
+
+def _floor_starts(robot: Robot) -> list[str]:
+    return ["back", "front"] if len(robot.feet) == 2 else ["back"] if robot.lying else []
+
+
+def _name(what: Action | str) -> str:
+    """For a file."""
+    if isinstance(what, str):
+        return f"get-up-from-{what}"
+    key = (
+        spelled_key(what.keys.strip() or what.keys) if what.keys and len(what.keys.strip()) < 2 else what.keys
+    )
+    key = "".join(
+        each if each.isascii() and (each.islower() or each.isdigit()) else f"{ord(each):x}" for each in key
+    )
+    return f"press-{what.press.replace('+', '-')}" if what.press else f"key-{key}"
+
+
+def _with_pace(context: TrialContext, learned: LearnedScenario, walk: Walk, main: Skill) -> Outcome:
+    """Finds whether the program reads every state, or the date, or does not repeat itself. Returns a run."""
+    brief = {} if walk.steered else {"duration": min(main.keys["duration"], math.ceil(walk.released_at + 5))}
+    plain = replace(main, events=[each for each in main.events if "reference" not in each[0]])
+
+    def played(pace: tuple[float | str, str]) -> Outcome:
+        return plain.played(context, walk, state_rate=pace[0], date=pace[1], **brief)
+
+    pinned, quick = context.executor.map(
+        played, [(Scenario().state_rate, SOME_DATE), ("on-wake", ANOTHER_DATE)]
+    )
+    if quick.result.fingerprint == pinned.result.fingerprint:
+        return pinned
+    first, same = (
+        each.result.fingerprint for each in context.executor.map(played, [("on-wake", SOME_DATE)] * 2)
+    )
+    if first != pinned.result.fingerprint:
+        learned.keys.pop("state_rate", None)
+    if first != same:
+        learned.remarks.append("The program does not repeat itself. `gz-unitree run --verify` shows where.")
+    elif first != quick.result.fingerprint:
+        learned.keys["date"] = SOME_DATE
+        learned.findings.append("Its commands depend on the date, so the scenario pins that.")
+    return pinned

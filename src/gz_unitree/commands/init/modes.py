@@ -1,73 +1,111 @@
-"""What the other buttons do once the policy runs, from where two exact runs first differ."""
+"""What the other buttons and keys do once the policy runs, from where two exact runs first differ."""
 
+import itertools
 import math
 import re
+from dataclasses import dataclass, field
 
-from gz_unitree.commands.init.actions import HABITS, candidates
+from gz_unitree.commands.init.actions import Action
 from gz_unitree.commands.init.course import startup_events
-from gz_unitree.commands.init.trial import TrialContext
-from gz_unitree.commands.init.walking import Walk
+from gz_unitree.commands.init.trial import TrialContext, gist
+from gz_unitree.commands.init.walking import STICK, Walk
 from gz_unitree.core.prose import quoted
 from gz_unitree.episode.divergence import first_other_command
 from gz_unitree.explain.phases import DOING, phases_of
 from gz_unitree.results.trajectory import Trajectory
 
-_MOST_RUNS = 6  # each finds one button. That is enough for the stop, and keeps `init` to a few minutes
+_MOST_RUNS = 24  # each finds one action, or clears a batch
+_BATCH = 10.0  # s of presses in one run, which a clip is likely to outlast
 _GAP = 0.15  # s between two presses
+_WINDOW_KEYS = ("up", "down", "left", "right")
 _LOG_PREFIX = re.compile(r".*\d.*( [-|]|\]:?) +(?=\S)")  # with a time stamp or a line number
 
 
-def other_buttons(context: TrialContext, walk: Walk) -> tuple[dict[str, str], bool]:
-    """What each does, in words; and whether all were tried."""
-    used = [*(action for _, action in walk.startup), *walk.mode]
-    lines = [line.text for line in walk.printed]
-    habits = (
-        pair
-        for pair in candidates(lines, used, remote=True, keyboard=False, single_keys=False)
-        if pair[0] == HABITS
-    )
-    waiting = [
-        action
-        for action in dict.fromkeys(action for _, action in habits)
-        if action not in (*used, *context.harmful)
-    ]
-    found = {str(action): effect for action, effect in context.harmful.items() if action not in used}
-    start = [fields for fields, _ in startup_events(walk)]
+@dataclass
+class Effects:
+    told: dict[Action, str] = field(default_factory=dict)  # each action that has one, in words
+    modes: list[Action] = field(default_factory=list)  # those after which it still drives the robot
+    untried: list[Action] = field(default_factory=list)
+
+
+def effects_of(context: TrialContext, walk: Walk) -> Effects:
+    """On the gantry and with the stick forward, so that what only changes the walk shows too."""
+    used = [action for _, action in walk.startup]
+    offered = [each for each in walk.offered if not each.releases and each not in used]
+    if walk.has_window:
+        held = (
+            Action(keys=key, lasting=_GAP) for key in (*(each.keys for each in offered), *_WINDOW_KEYS) if key
+        )
+        offered = [*(each for each in offered if each.press), *held]
+    found = Effects({each: effect for each, effect in context.harmful.items() if each not in used})
+    found.untried = [each for each in offered if each not in found.told]
     first = round(walk.control_at + 1, 1)
-    duration = math.ceil(first + sum(action.seconds + _GAP for action in waiting) + 0.5)
+    start = [*(fields for fields, _ in startup_events(walk)), {"at": first - 0.5, "sticks": {"ly": STICK}}]
 
-    def played(presses: list[dict[str, object]], seconds: float) -> Trajectory:
-        return context.executor.run(context.request(events=start + presses, duration=seconds)).trajectory
+    def played(batch: list[Action]) -> Trajectory:
+        times = _times(first, batch)
+        presses = [{"at": round(at, 3), **action.fields} for at, action in zip(times, batch, strict=False)]
+        return context.played(
+            start + presses, duration=(times[-1] if batch else first + _BATCH) + 0.4
+        ).trajectory
 
-    untouched = played([], duration)
-    for _ in range(_MOST_RUNS):
-        if not waiting:
+    untouched = None
+    for _ in range(_MOST_RUNS // 2):
+        batches = [_take_batch(found), _take_batch(found) if untouched else []]
+        if not batches[0]:
             break
-        times = [
-            first + sum(action.seconds + _GAP for action in waiting[:place])
-            for place in range(len(waiting) + 1)
+        runs = context.executor.map(played, [each for each in batches if each or not untouched])
+        untouched = untouched or runs.pop()
+        left = [
+            _after_effect(found, batch, first, untouched, run)
+            for batch, run in zip(batches, runs, strict=False)
         ]
-        presses = [{"at": round(at, 3), **action.fields} for at, action in zip(times, waiting, strict=False)]
-        pressed = played(presses, times[-1] + 0.4)
-        differs = first_other_command(untouched, pressed)[0]
-        if differs < first or pressed.episode.ending.verdict == "error":
-            break  # it does not repeat itself, so a difference says nothing
-        if differs >= times[-1] + 0.1:
-            return found, True
-        place = min(sum(at <= differs for at in times), len(waiting)) - 1
-        effect = _effect(pressed, times[place], times[place + 1])
-        last_button = waiting[place].press.rpartition("+")[2]
-        if found.get(last_button) != effect:  # else that alone does it
-            found[str(waiting[place])] = effect
-        waiting = waiting[place + 1 :]
-    return found, not waiting
+        if None in left:  # it does not repeat itself, so a difference says nothing
+            found.untried[:0] = itertools.chain(*batches)
+            break
+        found.untried[:0] = itertools.chain(*filter(None, left))
+    return found
 
 
-def _effect(trajectory: Trajectory, since: float, until: float) -> str:
+def _times(first: float, batch: list[Action]) -> list[float]:
+    """Of each press, and then of the end of the last."""
+    return list(itertools.accumulate((action.seconds + _GAP for action in batch), initial=first))
+
+
+def _take_batch(found: Effects) -> list[Action]:
+    """A chord is left out if one of its buttons does something alone."""
+    singles = {action.press for action in found.told} - {""}
+    waiting = [each for each in found.untried if singles.isdisjoint(each.press.split("+"))]
+    count = sum(at <= _BATCH for at in _times(0, waiting)[1:])
+    found.untried = waiting[count:]
+    return waiting[:count]
+
+
+def _after_effect(
+    found: Effects, batch: list[Action], first: float, untouched: Trajectory, pressed: Trajectory
+) -> list[Action] | None:
+    """Notes the first action that had an effect, and returns those after it."""
+    differs, times = first_other_command(untouched, pressed)[0], _times(first, batch)
+    if differs < first or pressed.episode.ending.verdict == "error":
+        return None
+    if differs >= times[-1] + 0.1:
+        return []
+    place = min(sum(at <= differs for at in times), len(batch)) - 1
+    action, (kind, words) = batch[place], _effect(pressed, times[place], times[place + 1])
+    if "+" not in action.press or {each.press for each in found.told}.isdisjoint(action.press.split("+")):
+        found.told[action] = words
+        found.modes += [action] if kind in ("control", "ramp", "hold") else []
+    return batch[place + 1 :]
+
+
+def _effect(trajectory: Trajectory, since: float, until: float) -> tuple[str, str]:
+    """The phase that it leads to, and words."""
     facts = trajectory.episode.facts
     if min(trajectory.sim_seconds, facts.exited_at or math.inf) < until:
-        return "ends the program"
+        return "ended", "ends the program"
     kind = [phase.kind for phase in phases_of(trajectory) if phase.start < until][-1]
-    said = [line.text for line in facts.printed if since <= line.at < until and not line.exception]
+    earlier = {gist(line.text) for line in facts.printed if line.at < since}
+    lines = (line.text for line in facts.printed if since <= line.at < until and not line.exception)
+    said = [text for text in lines if gist(text) not in earlier]
     what = "changes its mode" if kind == "control" else f"leaves it {DOING[kind]}"
-    return what + (f" ({quoted(_LOG_PREFIX.sub('', said[0])[:60])})" if said else "")
+    return kind, what + (f" ({quoted(_LOG_PREFIX.sub('', said[0])[:60])})" if said else "")

@@ -10,12 +10,11 @@ from dataclasses import dataclass, field, replace
 
 from gz_unitree.commands.init.actions import BEYOND, HABITS, Action, candidates
 from gz_unitree.commands.init.trial import GaveUp, Trial, TrialContext
-from gz_unitree.core.prose import listed
 from gz_unitree.explain.phases import DOING
 
 _SEARCH_BUDGET = 1200.0  # of TrialContext.spent: enough for every action in each of four stages
 _REACTION, _SLOW_REACTION = 0.2, 3.0  # s after an action
-_FIRST_WAIT = 1.5  # s
+_FIRST_WAIT, _LONGEST_WAIT = 1.5, 60.0  # s for a program that goes on by itself
 _MOST_STEPS = 8
 _MOST_RETRIES = 3  # of the habits, in one stage
 _RANK = {"silent": 0, "limp": 0, "damping": 1, "stiff": 2, "control": 3}
@@ -61,16 +60,18 @@ def take(trial: Trial, step: Step) -> bool:
     limit = trial.now + step.patience
     while trial.stage == before and trial.now < limit:
         trial.wait(0.1)
+    is_in_time = trial.stage != before or trial.kind == "control"  # what comes later has another cause
     trial.settle()
-    return trial.stage[0] == step.leads_to[0] and (trial.stage != before or trial.kind == "control")
+    return is_in_time and trial.stage[0] == step.leads_to[0]
 
 
 def actions_for(trial: Trial, used: list[Action]) -> list[tuple[int, Action]]:
     seen, facts = trial.seen, trial.status.facts
     remote = seen.subscribed or bool(trial.context.keys.get("gamepad"))
-    keyboard = facts.awaits_keys or seen.single_keys
+    single_keys = seen.single_keys or seen.has_window
+    keyboard = facts.awaits_keys or single_keys
     lines = [line.text for line in facts.printed]
-    found = candidates(lines, used, remote=remote, keyboard=keyboard, single_keys=seen.single_keys)
+    found = candidates(lines, used, remote=remote, keyboard=keyboard, single_keys=single_keys)
     return [pair for pair in found if trial.stage[0] == "stiff" or not pair[1].releases]
 
 
@@ -137,7 +138,7 @@ def _explore(
     stages: dict[tuple[object, ...], _Stage], trial: Trial, stage: _Stage, first: Action
 ) -> _Stage | None:
     """Try actions of one tier until one has an effect. Returns where the trial then is, or None if lost."""
-    context, before, entered = trial.context, trial.stage, trial.now
+    context, before, entered = trial.context, trial.stage, trial.seen.phases[-1][0]
     tier, earlier, answered = (stage.next(context) or (HABITS, first))[0], list[Action](), list[Action]()
     while (pair := stage.next(context)) and pair[0] <= tier and context.spent < _SEARCH_BUDGET:
         action, began = pair[1], trial.now
@@ -183,13 +184,9 @@ def readings_of(step: Step) -> Iterator[Step]:
     yield step
     for answered in filter(None, dict.fromkeys((step.answered[-1:], step.answered))):
         yield replace(step, actions=(*answered, *step.actions))
-    yield replace(step, actions=(), patience=min(step.found_after, 15) + 1)
+    yield replace(step, actions=(), patience=min(step.found_after, _LONGEST_WAIT) + 1)
     yield replace(step, lead=min(step.found_after, 8))
     for late in step.earlier[:-6:-1]:
         yield replace(step, actions=(late,), patience=_SLOW_REACTION + 1)
     for arming in step.earlier[:16]:
         yield replace(step, actions=(arming, *step.actions))
-
-
-def described(path: tuple[Step, ...]) -> str:
-    return listed(map(str, _used(path))) or "no press"

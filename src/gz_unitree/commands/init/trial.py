@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from gz_unitree.commands.executor import Executor
+from gz_unitree.commands.executor import Executor, Outcome
 from gz_unitree.commands.init.actions import Action
 from gz_unitree.core import rotations
 from gz_unitree.episode.job import PauseState, Request, Status
@@ -23,8 +23,13 @@ from gz_unitree.scenario.reader import scenario_from
 OUT_OF_TIME = "The trials were ended, as they took too long on this machine."
 SETTLING = 0.5  # s without a change, after which a stage has finished
 _LONGEST_RAMP = 12.0  # s: public programs take up to 5
-_START_COST = 15.0  # simulated s that take about as long as one start of a PyTorch program
+START_COST = 15.0  # simulated s that take about as long as one start of a PyTorch program
 _PRESS_DELAY = 0.02  # s: an event that is added at a pause has to lie after it
+
+
+def gist(line: str) -> str:
+    """The same for lines that differ only in their numbers, or in the length of a bar."""
+    return re.sub(r"[\W\d]+", " ", line)
 
 
 class GaveUp(Exception):
@@ -40,7 +45,7 @@ class TrialContext:
     say: Callable[[str], None]
     executor: Executor
     keys: dict[str, Any]  # of the scenario, as far as they are known
-    spent: float = 0.0  # simulated s of all trials, and _START_COST for each. No machine's speed enters it
+    spent: float = 0.0  # simulated s of all trials, and START_COST for each. No machine's speed enters it
     tried: dict[Action, None] = field(default_factory=dict)
     harmful: dict[Action, str] = field(default_factory=dict)  # each with what it does
     printed: tuple[Line, ...] = ()  # in the latest trial, as the next three are
@@ -52,6 +57,13 @@ class TrialContext:
         scenario = scenario_from(self.keys | keys, source="init")
         return Request(scenario=scenario, engine="mujoco", command=self.command, folder=self.folder)
 
+    def played(self, events: Sequence[dict[str, Any]], **keys: Any) -> Outcome:
+        """A whole run."""
+        outcome = self.executor.run(self.request(events=events, **keys))
+        if self.executor.cancel.is_set():
+            raise GaveUp(OUT_OF_TIME)
+        return outcome
+
 
 class Trial:
     """Times are simulated seconds. Once the program has ended, nothing changes any more."""
@@ -60,7 +72,7 @@ class Trial:
         self.context, context.commands = context, []
         self.done: list[tuple[float, Action]] = []
         self._clean_up = contextlib.ExitStack()
-        context.spent += _START_COST
+        context.spent += START_COST
         self._direct = self._clean_up.enter_context(
             context.executor.directed(context.request(duration=MAX_DURATION))
         )
@@ -136,8 +148,8 @@ class Trial:
         """The lines from then on that are unlike all before them, whatever their numbers."""
         known, new = set(), []
         for line in self.status.facts.printed:
-            if (gist := re.sub(r"[-+.\d\s]+", " ", line.text)) not in known:
-                known.add(gist)
+            if gist(line.text) not in known:
+                known.add(gist(line.text))
                 if line.at >= since and not line.exception:
                     new.append(line)
         return new

@@ -1,8 +1,7 @@
 """Replays a start-up from the beginning, frees the robot, and finds what makes it walk."""
 
 import contextlib
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,13 +13,14 @@ from gz_unitree.scenario.events import Event
 
 STICK = 0.5
 MOVING = 0.08  # m/s: more than a robot drifts while it marches in place
+_MEASURING = 1.6  # s
 _MODE_BUDGET = 1500.0  # of TrialContext.spent: the search's, and one round of the buttons and chords
 Fields = dict[str, Any]
 LOWER_FIRST: list[Fields] = [
-    {"after": "control", "gantry": "lower"},
+    {"after": "policy", "gantry": "lower"},
     {"after": "previous", "gantry": "release"},
 ]
-DROP: list[Fields] = [{"after": "control", "gantry": "release"}]
+DROP: list[Fields] = [{"after": "policy", "gantry": "release"}]
 
 
 @dataclass
@@ -34,7 +34,9 @@ class Walk:
     released_at: float = 0.0
     stands: bool = False
     mode: list[Action] = field(default_factory=list)  # what turns walking on
-    steered: bool = True  # by the sticks
+    offered: list[Action] = field(default_factory=list)  # what an operator may do under control
+    has_window: bool = False
+    steered: bool = False  # by the sticks
     stick: float = STICK
     forward: float = 0.0  # m/s at that stick
     sideways: float = 0.0  # m/s to the left at lx = -stick
@@ -69,7 +71,9 @@ def _freed(
             yield trial, None
             return
         walk = Walk(list(trial.done), trial.status.facts.printed, trial.seen.phases[-1][0], freeing)
-        limit = trial.now + 8
+        offered = sorted(actions_for(trial, [action for _, action in trial.done]), key=lambda pair: pair[0])
+        walk.offered = list(dict.fromkeys(action for tier, action in offered if tier <= CHORDS))
+        walk.has_window, limit = trial.seen.has_window, trial.now + 8
         while (
             freeing
             and trial.status.event_times[len(freeing) - 1] is None
@@ -84,8 +88,12 @@ def _freed(
         yield trial, walk
 
 
-def find_walk(context: TrialContext, path: tuple[Step, ...]) -> Walk | None:
-    """None if the start-up does not repeat."""
+def find_walk(
+    context: TrialContext,
+    path: tuple[Step, ...],
+    effective: Callable[[Walk], Collection[Action]] = lambda walk: walk.offered,
+) -> Walk | None:
+    """None if the start-up does not repeat. `effective` gives the actions that may turn walking on."""
     first, is_confirmed = None, False
     for freeing in (LOWER_FIRST, LOWER_FIRST, DROP):
         if first and freeing == first.freeing:
@@ -93,18 +101,16 @@ def find_walk(context: TrialContext, path: tuple[Step, ...]) -> Walk | None:
         with _freed(context, path, freeing) as (trial, walk):
             if walk:
                 first = first or walk
-                idle = math.hypot(*trial.velocity(1.5))
+                trial.wait(1.5)
                 walk.stands = not trial.is_down
-                if walk.stands and (
-                    (idle > 2.5 * MOVING and _walks_by_itself(trial, walk)) or _steer(trial, walk)
-                ):
-                    return walk
+                measured_at = _steer(trial, walk) if walk.stands else None
         if walk is None:
             if is_confirmed or (repaired := confirmed(context, path)) is None:
                 return first
             path, is_confirmed = repaired, True
         elif walk.stands:
-            return _with_mode(context, path, walk)
+            walk.steered = _is_by_the_sticks(context, path, walk, measured_at)
+            return walk if walk.steered else _with_mode(context, path, walk, effective(walk))
     return first
 
 
@@ -112,46 +118,48 @@ def _sticks(trial: Trial, **axes: float) -> None:
     trial.wait(0.6, [Event.model_validate({"at": trial.now + 0.02, "sticks": {"lx": 0, "ly": 0, **axes}})])
 
 
-def _walks_by_itself(trial: Trial, walk: Walk) -> bool:
-    """Backwards on the stick, a robot that only drifts goes back."""
-    _sticks(trial, ly=-STICK)
-    walk.forward = trial.velocity(1.5)[0]
-    walk.steered = walk.forward < MOVING
-    return not walk.steered
-
-
-def _steer(trial: Trial, walk: Walk) -> bool:
-    """Whether the sticks move the robot, or throw it over."""
+def _steer(trial: Trial, walk: Walk) -> float | None:
+    """If the robot moves with the stick forward, or goes down: when the measuring of that began."""
     for walk.stick in (STICK, 1.0):
         _sticks(trial, ly=walk.stick)
-        walk.forward = trial.velocity(1.6)[0]
+        began, walk.forward = trial.now, trial.velocity(_MEASURING)[0]
         if trial.is_down:
-            return True
+            return began
         if abs(walk.forward) > 1.5 * MOVING:
             _sticks(trial, lx=-walk.stick)
-            walk.sideways = trial.velocity(1.6)[1]
+            walk.sideways = trial.velocity(_MEASURING)[1]
             if trial.is_down:
                 walk.sideways = 0.0
-            return True
+            return began
     walk.stick, walk.forward = STICK, 0.0
-    return False
+    return None
 
 
-def _with_mode(context: TrialContext, path: tuple[Step, ...], walk: Walk) -> Walk:
+def _is_by_the_sticks(context: TrialContext, path: tuple[Step, ...], walk: Walk, began: float | None) -> bool:
+    """Against a trial that leaves them alone, as a robot that follows a clip may walk too."""
+    if began is None:
+        return False
+    with _freed(context, path, walk.freeing) as (trial, _):
+        for action in walk.mode:
+            trial.do(action, 0.8)
+        trial.wait(max(0.0, began - trial.now))
+        return abs(walk.forward - trial.velocity(_MEASURING)[0]) > MOVING and not trial.is_down
+
+
+def _with_mode(
+    context: TrialContext, path: tuple[Step, ...], walk: Walk, actions: Collection[Action]
+) -> Walk:
     """Press one thing after another, with the stick forward, until the robot sets off."""
-    context.say("The robot stands, but the sticks do not move it. Looking for what turns walking on.")
-    used = [action for step in path for action in step.actions]
-    tried, last = {*used, *context.harmful}, None
-    while context.spent < _MODE_BUDGET:
+    tried, last = {*(action for step in path for action in step.actions), *context.harmful}, None
+    if set(actions) - tried:
+        context.say("The robot stands, but the sticks do not move it. Looking for what turns walking on.")
+    while context.spent < _MODE_BUDGET and set(actions) - tried:
         with _freed(context, path, walk.freeing) as (trial, _):
             if trial.is_down:
                 break
             _sticks(trial, ly=STICK)
             answered: list[Action] = []
-            ahead = sorted(
-                (pair for pair in actions_for(trial, used) if pair[0] <= CHORDS), key=lambda pair: pair[0]
-            )
-            queue = [action for _, action in ahead]
+            queue = list(actions)
             forward = [Action(keys="w")] * 3 if trial.seen.single_keys else []  # each adds a little speed
             while queue and not trial.is_down and context.spent < _MODE_BUDGET:
                 if (last := queue.pop(0)) in tried:
@@ -174,7 +182,7 @@ def _with_mode(context: TrialContext, path: tuple[Step, ...], walk: Walk) -> Wal
                     break
             if not queue and not trial.is_down:
                 break
-            if last and (trial.is_down or trial.kind != "control"):
+            if last and (trial.ended or trial.kind != "control"):
                 context.harmful[last] = "ends the program" if trial.ended else "stops the policy"
     return walk
 
@@ -191,10 +199,12 @@ def _mode_alone(
         with _freed(context, path, walk.freeing) as (trial, fresh):
             for action in mode:
                 trial.do(action, 0.8)
-            if fresh and not trial.is_down:
-                fresh.stands, fresh.mode = True, list(mode)
-                if (trial.velocity(1.5)[0] > 2 * MOVING and _walks_by_itself(trial, fresh)) or _steer(
-                    trial, fresh
-                ):
-                    return fresh
+            if not fresh or trial.is_down:
+                continue
+            fresh.stands, fresh.mode = True, list(mode)
+            keeps_going = min(trial.velocity(1.5)[0], trial.velocity(1.5)[0]) > 2 * MOVING
+            measured_at = _steer(trial, fresh)
+        fresh.steered = _is_by_the_sticks(context, path, fresh, measured_at)
+        if fresh.steered or (keeps_going and not walk.forward):  # else it went by itself without the mode too
+            return fresh
     return None

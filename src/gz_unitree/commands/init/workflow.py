@@ -25,7 +25,7 @@ _LIST_DEPENDENCIES = (
 
 
 def workflow_for(
-    folder: Path, top: Path, command: Sequence[str], origin: Origin | None
+    folder: Path, top: Path, command: Sequence[str], origin: Origin | None, scenarios: Sequence[str] = ()
 ) -> tuple[str | None, list[str]]:
     """The text, or None where there can be none, and remarks. `top` is that of the folder's repository."""
     place = _utf_8(str(folder.relative_to(top)))
@@ -59,6 +59,8 @@ def workflow_for(
         action=f"{origin.repository}@{origin.ref}" if origin else "./.gz-unitree",
         command=_scalar(_joined([program, *arguments])),
         folder=_scalar(place),
+        scenario="".join(["          scenario: |\n", *(f"            {each}\n" for each in scenarios)])
+        * (len(scenarios) > 1),
     )
     return os.fsdecode(text.encode()), remarks  # as for a path, whatever the locale
 

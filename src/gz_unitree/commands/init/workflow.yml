@@ -20,4 +20,4 @@ ${setup}${install}      - uses: $action
         with:
           command: $command
           working-directory: $folder
-          comment: true
+${scenario}          comment: true
