@@ -15,8 +15,9 @@ void Simplify(gz::rendering::Material& material) {
   material.SetReceiveShadows(false);
   material.SetShaderType(gz::rendering::ST_VERTEX);
   // Ogre looks each pixel's alpha up in a blank texture, until the material has once been transparent.
+  const double transparency = material.Transparency();
   material.SetTransparency(1e-6);
-  material.SetTransparency(0);
+  material.SetTransparency(transparency);
 }
 
 void SimplifyAll(gz::rendering::Scene& scene) {

@@ -1,12 +1,13 @@
 """The video of a Gazebo run, made in Gazebo's GUI, and the ways in which that can break."""
 
+import dataclasses
 import signal
 
 import imageio_ffmpeg
 import numpy as np
 import psutil
 import pytest
-from evaluate.simulated import collapse, with_episode
+from evaluate.simulated import collapse, holding, scenario_of, simulate, with_episode
 from support.runs import having_loaded
 
 from gz_unitree.core.errors import RunError
@@ -47,6 +48,20 @@ def test_the_gui_shows_what_the_offscreen_renderer_shows(tmp_path, monkeypatch):
         assert overlap(dark["gazebo-gui"][frame], dark["offscreen"][frame]) > 0.5
     assert overlap(dark["gazebo-gui"][0], dark["gazebo-gui"][-1]) < 0.2
     assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize(("engine", "renderer"), [("gazebo-dart", "gazebo-gui"), ("mujoco", "offscreen")])
+def test_the_reference_is_a_green_ghost_that_the_floor_shows_through(tmp_path, engine, renderer):
+    release = {"at": 0, "gantry": "release"}
+    run = simulate(scenario_of(robot="go2", duration=0.2, events=[release]), holding(kp=0.0))
+    reference = np.array([[at, 0, y, 0.3, 1, 0, 0, 0, *run.q[0]] for at, y in ((0, 0), (0.09, 1.2))])
+    with_episode(dataclasses.replace(run, reference=reference), engine=engine).save(tmp_path / "run.npz")
+    assert make_video(tmp_path / "run.npz", tmp_path / "video.mp4").renderer == renderer
+    red, green, _ = np.moveaxis(frames_of(tmp_path / "video.mp4").astype(int), 3, 0)
+    is_ghost = (green > red + 30)[:, 40:150]  # clear of the captions
+    assert is_ghost[2].sum() > 300
+    assert np.median(red[2, 40:150][is_ghost[2]]) > 50  # the ghost's own red is 25, and the floor's 190
+    assert is_ghost[-1].sum() < 20  # the reference has ended
 
 
 @pytest.mark.slow

@@ -39,7 +39,8 @@ def build_stage(world: World, looks: Looks, *, with_ghost: bool = False) -> mujo
             if with_ghost:
                 add_shape(body, shape, group=GHOST, meshname=mesh, material="matte")
     model = spec.compile()
-    model.geom_rgba[model.geom_group == GHOST] = (*GHOST_COLOR, GHOST_OPACITY)
+    # MuJoCo draws what is translucent twice.
+    model.geom_rgba[model.geom_group == GHOST] = (*GHOST_COLOR, 1 - (1 - GHOST_OPACITY) ** 0.5)
     return model
 
 
