@@ -4,7 +4,7 @@ import contextlib
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from gz_unitree.commands.plan import Plan, make_plans
 from gz_unitree.commands.preflight.runner import run_preflight, usual_scenario
@@ -27,7 +27,7 @@ def run(
     engines: Sequence[str] | None = None,
     settings: Mapping[str, Any] | None = None,
     out: StrPath | None = None,
-    video: bool = True,
+    video: bool | Literal["all"] = True,
     cwd: StrPath = ".",
     realtime: bool = False,
     verify: bool = False,
@@ -43,7 +43,7 @@ def run(
     """
     plans = _plans(command, scenario, engines, settings, cwd, realtime=realtime, allow_network=allow_network)
     with _folder(out) as folder:
-        return run_plans(plans, folder, video=video and out is not None, verify=verify, jobs=jobs)
+        return run_plans(plans, folder, video=out is not None and video, verify=verify, jobs=jobs)
 
 
 def sweep(

@@ -2,11 +2,12 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from gz_unitree.cli import options
+from gz_unitree.core.errors import InputError
 from gz_unitree.results.folder import DEFAULT_FOLDER
 
 if TYPE_CHECKING:
@@ -23,6 +24,12 @@ def run(
     settings: options.Settings = None,
     out: options.Out = DEFAULT_FOLDER,
     no_video: options.NoVideo = False,
+    all_videos: Annotated[
+        bool,
+        typer.Option(
+            "--all-videos", help="In a suite, film every run, not just one engine and the failures."
+        ),
+    ] = False,
     realtime: options.Realtime = False,
     verify: Annotated[
         bool,
@@ -32,9 +39,11 @@ def run(
     jobs: options.Jobs = None,
 ) -> None:
     """Run the program that follows -- against the simulated robot, and judge it."""
+    if no_video and all_videos:
+        raise InputError("--no-video and --all-videos contradict each other. Give one of them")
     changes = options.changes_from(settings, engines=engine, robot=robot, duration=duration, seed=seed)
     plans = options.plans_from(context, scenario, changes, realtime=realtime, allow_network=allow_network)
-    _carry_out(plans, out, video=not no_video, verify=verify, jobs=jobs)
+    _carry_out(plans, out, video="all" if all_videos else not no_video, verify=verify, jobs=jobs)
 
 
 def demo(
@@ -58,7 +67,7 @@ def demo(
 
 
 def _carry_out(
-    plans: list["Plan"], out: Path, *, video: bool, jobs: int | None, verify: bool = False
+    plans: list["Plan"], out: Path, *, video: bool | Literal["all"], jobs: int | None, verify: bool = False
 ) -> None:
     from gz_unitree.cli.terminal import Terminal, cancel_on_signals
     from gz_unitree.commands.run import run_plans

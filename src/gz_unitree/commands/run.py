@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from gz_unitree.commands.executor import Executor
 from gz_unitree.commands.plan import Plan, report_of
@@ -28,13 +29,16 @@ def run_plans(
     plans: Sequence[Plan],
     out: Path,
     *,
-    video: bool = True,
+    video: bool | Literal["all"] = True,
     verify: bool = False,
     jobs: int | None = None,
     observer: Observer | None = None,
     cancel: threading.Event | None = None,
 ) -> Report:
-    """`jobs` episodes or videos at a time. Once `cancel` is set, the work ends and the report says so."""
+    """`jobs` episodes or videos at a time. Once `cancel` is set, the work ends and the report says so.
+
+    Of a suite, only each scenario's first engine and the runs that did not pass are filmed, or else "all".
+    """
     realtime, wanted = plans[0].realtime, [(plan, engine) for plan in plans for engine in plan.engines]
     if verify and realtime:
         raise InputError("--verify needs simulated time: with --realtime no two runs are alike")
@@ -42,6 +46,7 @@ def run_plans(
     # With one engine more than cores, the last would run while the other cores idle.
     has_odd_one = not (jobs or realtime) and len(wanted) == executor.jobs + 1
     cameras = threading.Semaphore(executor.jobs)
+    sampled = {plan.name: plan.engines[0] for plan in plans if plan.in_suite and video != "all"}
 
     def judged(plan: Plan, engine: str) -> tuple[RunResult, str]:
         task = f"{plan.name} in {engine}" if plan.in_suite else engine
@@ -54,7 +59,7 @@ def run_plans(
         return outcome.result.model_copy(update={"folder": folder}), task
 
     def filmed(result: RunResult, task: str) -> RunResult:
-        if video:
+        if video and (not result.passed or sampled.get(result.scenario_name) in (None, result.engine)):
             with cameras:
                 result = executor.filmed(result, staging, partial(watcher.progress, f"{task} video"))
             watcher.ended(f"{task} video")
