@@ -24,7 +24,7 @@ def test_the_policy_walks_and_leaves_a_video(tmp_path):
     assert 2.5 < result["metrics"]["distance"] < 6
     assert result["metrics"]["command_rate"] == pytest.approx(50, abs=1)
     assert sorted(str(file.relative_to(out)) for file in out.rglob("*.*")) == [
-        "junit.xml", "mujoco/policy.log", "mujoco/trajectory.npz", "mujoco/video.mp4",
+        "junit.xml", "mujoco/policy.log", "mujoco/poses.js", "mujoco/trajectory.npz", "mujoco/video.mp4",
         "report.html", "report.json", "summary.md",
     ]  # fmt: skip
     video = next(imageio_ffmpeg.read_frames(str(out / "mujoco" / "video.mp4")))

@@ -2,12 +2,14 @@
 
 import difflib
 from collections.abc import Iterable
+from functools import lru_cache
 
 # What other gamepads call the buttons of Unitree's remote.
 _GAMEPAD = {"lb": "l1", "rb": "r1", "lt": "l2", "rt": "r2", "zl": "l2", "zr": "r2", "back": "select"}
 _GAMEPAD |= {f"dpad_{way}": way for way in ("up", "down", "left", "right")}
 
 
+@lru_cache(maxsize=1024)  # a scenario folds each known key for each key that it has
 def _folded(name: str) -> str:
     return name.strip().casefold().replace("-", "_").replace(" ", "_")
 

@@ -4,6 +4,7 @@ import io
 import math
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from gz_unitree.core.prose import listed
 from gz_unitree.model.description import Robot
 from gz_unitree.model.samples import Floats
 from gz_unitree.reference.joint_orders import matched, ordered, proven_orders
+from gz_unitree.results.report import Phase
 from gz_unitree.results.trajectory import Series, Trajectory, load_trajectory
 from gz_unitree.scenario.file_keys import Reference
 from gz_unitree.scenario.model import Scenario
@@ -39,12 +41,16 @@ class _Clip(NamedTuple):
     since: float = 0.0  # s at which it begins, unless the scenario says otherwise
 
 
-def reference_start(trajectory: Trajectory) -> float | None:
-    """At its event; without one, when the policy takes over; without that, at the release."""
+def reference_start(trajectory: Trajectory, phases: Sequence[Phase] = ()) -> float | None:
+    """At its event; without one, when the policy takes over; without that, at the release.
+
+    Finding the phases takes a while, so a caller who has them passes them.
+    """
     scenario = trajectory.episode.scenario
     if any(event.reference for event in scenario.events):
         return scenario.time_of("start")
-    return next((at for at, kind in phase_starts(trajectory) if kind == "control"), scenario.released_at)
+    starts = [(phase.start, phase.kind) for phase in phases] or phase_starts(trajectory)
+    return next((at for at, kind in starts if kind == "control"), scenario.released_at)
 
 
 def with_reference(trajectory: Trajectory) -> Trajectory:

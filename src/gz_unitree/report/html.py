@@ -1,23 +1,28 @@
-"""report.html: one offline page that needs nothing beside it but the videos."""
+"""report.html: one offline page that needs nothing beside it but the videos and the poses of further runs."""
 
 import shlex
+from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from gz_unitree.core.errors import InputError
 from gz_unitree.evaluate.metrics.compute import thread_name
 from gz_unitree.report import preflight, suite, tables
 from gz_unitree.report.comparison.ranking import argument_ranking
-from gz_unitree.report.curves import Curves, curves_of
+from gz_unitree.report.curves import curves_of
 from gz_unitree.report.escaping import printable
 from gz_unitree.report.plots import SIZE, ticks, time_plots, top_view
+from gz_unitree.report.poses import poses_script, stored_motion
 from gz_unitree.report.sweep_map import sweep_maps
 from gz_unitree.report.toml_text import toml_lines
 from gz_unitree.results.report import Report, RunResult
-from gz_unitree.results.trajectory import load_trajectory
+from gz_unitree.results.swap import BASE_POSES_FILE
+
+_MOST_EMBEDDED = 500_000  # characters of one run's poses, which last about a minute and a half
 
 
+@cache
 def template(name: str) -> Template:
     environment = Environment(
         loader=PackageLoader(__package__),
@@ -30,10 +35,18 @@ def template(name: str) -> Template:
     return environment.get_template(name)
 
 
-def html_report(report: Report, folder: Path, name: str = "") -> str:
-    """`name` is that of the scenario, if the report is a part of a suite."""
+def html_report(report: Report, folder: Path, name: str = "", base: str = "") -> str:
+    """`name` is the scenario's, if the report is a part of a suite. `base` names a result laid over it."""
     runs = [] if report.suite or report.preflight else tables.featured(report)
-    curves = {place: found for place, run in enumerate(runs) if (found := _curves(folder, run))}
+    choices = _choices(report)
+    curves, embedded = {}, {}
+    # What the viewer shows first is in the page, which then works without its folder.
+    for place, run in enumerate(runs or [run for run, _ in choices[:1]]):
+        if trajectory := stored_motion(folder, run):
+            if runs:
+                curves[place] = curves_of(trajectory)
+            if len(script := poses_script(trajectory, run)) <= _MOST_EMBEDDED:
+                embedded[_run_url(run)] = script
     duration = max([0.1, *(run.sim_seconds for run in runs)])
     return template("report.html").render(
         report=report,
@@ -53,6 +66,14 @@ def html_report(report: Report, folder: Path, name: str = "") -> str:
         events=[(event.at, event.label) for run in runs[:1] for event in run.events],
         size=SIZE,
         curves=curves,
+        choices=choices,
+        places={run.folder: place for place, run in enumerate(runs)},
+        embedded=embedded,
+        run_url=_run_url,
+        base=base,
+        with_base={
+            run.folder for run, _ in choices if base and (folder / run.folder / BASE_POSES_FILE).exists()
+        },
         plots=time_plots(curves, duration),
         top_view=top_view(curves),
         maps=sweep_maps(report),
@@ -61,9 +82,17 @@ def html_report(report: Report, folder: Path, name: str = "") -> str:
     )
 
 
-def _curves(folder: Path, run: RunResult) -> Curves | None:
-    try:
-        return curves_of(load_trajectory(folder / run.folder / "trajectory.npz")) if run.sim_seconds else None
-    except InputError:
-        # As on a full disk. The verdict is still worth a page.
-        return None
+def _choices(report: Report) -> list[tuple[RunResult, str]]:
+    """The runs that the viewer offers, with their names. Those that did not pass come first."""
+    is_mixed = report.suite or report.preflight
+    named = [
+        (run, (f"{run.scenario_name}, " if is_mixed else "") + tables.name_of(part, run))
+        for part in report.parts.values() or [report]
+        for run in tables.all_runs(part)
+        if run.sim_seconds
+    ]
+    return sorted(named, key=lambda each: each[0].passed)
+
+
+def _run_url(run: RunResult) -> str:
+    return f"./{quote(run.folder, errors='replace')}/"

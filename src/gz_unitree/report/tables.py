@@ -26,12 +26,17 @@ def name_of(report: Report, run: RunResult) -> str:
     return run_name(run, searched or report.sweep.axes)
 
 
+def all_runs(report: Report) -> list[RunResult]:
+    """Those of the grid, and those of the searches for margins."""
+    margins = report.sweep.margins if report.sweep else ()
+    return [*report.runs, *(run for margin in margins for run in margin.runs)]
+
+
 def featured(report: Report) -> list[RunResult]:
     """The runs to show in full. Of a sweep, those with a video, or else some that failed."""
     if report.sweep is None:
         return list(report.runs)
-    probes = [run for margin in report.sweep.margins for run in margin.runs]
-    filmed = [run for run in (*report.runs, *probes) if run.video and run.video.file]
+    filmed = [run for run in all_runs(report) if run.video and run.video.file]
     return (filmed or [run for run in report.runs if not run.passed] or list(report.runs))[:MOST_FEATURED]
 
 

@@ -7,7 +7,7 @@ from gz_unitree.core.prose import clause, counted, listed, sentence
 from gz_unitree.evaluate.agreement import agreement
 from gz_unitree.report.build import disagreement
 from gz_unitree.report.sweep_text import margin_text, run_name, setting_text
-from gz_unitree.results.report import Report, RunResult, SweepResult, Verdict
+from gz_unitree.results.report import Report, SweepResult, Verdict
 
 
 def concluded(report: Report, sweep: SweepResult) -> Report:
@@ -22,12 +22,6 @@ def concluded(report: Report, sweep: SweepResult) -> Report:
     return report.model_copy(
         update={"verdict": verdict, "reason": reason, "agreement": compared, "sweep": sweep}
     )
-
-
-def all_runs(report: Report) -> list[RunResult]:
-    """Those of the grid and those of the searches."""
-    margins = report.sweep.margins if report.sweep else ()
-    return [*report.runs, *(run for margin in margins for run in margin.runs)]
 
 
 def _decided(report: Report, sweep: SweepResult) -> tuple[Verdict, str]:

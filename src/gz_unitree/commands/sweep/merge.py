@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gz_unitree.commands.plan import report_of
-from gz_unitree.commands.sweep.conclusion import all_runs, concluded
+from gz_unitree.commands.sweep.conclusion import concluded
 from gz_unitree.commands.sweep.program import other_input
 from gz_unitree.commands.sweep.store import carry_over
 from gz_unitree.core.errors import InputError
 from gz_unitree.report.preflight import checklist_report
+from gz_unitree.report.tables import all_runs
 from gz_unitree.report.write import write_report
 from gz_unitree.results.folder import result_folder
 from gz_unitree.results.read import load_report

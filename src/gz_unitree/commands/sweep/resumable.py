@@ -13,7 +13,6 @@ from typing import Any
 from gz_unitree.commands.executor import Executor
 from gz_unitree.commands.plan import Plan
 from gz_unitree.commands.sweep.campaign import Campaign, Listener
-from gz_unitree.commands.sweep.conclusion import all_runs
 from gz_unitree.commands.sweep.program import program_files
 from gz_unitree.commands.sweep.store import Store, carry_over
 from gz_unitree.commands.sweep.tasks import Shard
@@ -23,6 +22,7 @@ from gz_unitree.engines.registry import engine_version
 from gz_unitree.program.digests import file_digest
 from gz_unitree.program.environment import users_environment
 from gz_unitree.report.provenance import versions
+from gz_unitree.report.tables import all_runs
 from gz_unitree.report.write import write_report
 from gz_unitree.results.folder import result_folder
 from gz_unitree.results.report import Report, RunResult

@@ -1,11 +1,13 @@
 "use strict";
-// One clock, in simulated seconds. The videos, the plots and the scrubber all follow it.
+// One clock, in simulated seconds. The videos, the viewer, the plots and the scrubber all follow it.
 const playback = document.getElementById("playback");
 if (playback) {
-  const duration = Number(playback.dataset.duration);
+  const duration = Number(playback.dataset.duration); // of the plots
   const [play, scrubber, clock, rate] = ["play", "scrubber", "clock", "rate"].map((id) => document.getElementById(id));
   const videos = [...playback.querySelectorAll("video")];
   const MOST_LAG = 0.15; // s: seeking a playing video for less would make it stutter
+  const viewer = document.getElementById("viewer") && makeViewer(() => show(now));
+  let end = duration; // later, if the viewer shows a longer run
   let now = 0;
   let frameRequest = null;
 
@@ -34,16 +36,19 @@ if (playback) {
   }
 
   function show(time) {
-    now = Math.max(0, Math.min(time, duration));
+    scrubber.max = end = Math.max(duration, viewer?.seconds() ?? 0);
+    now = Math.max(0, Math.min(time, end));
     scrubber.value = now;
     clock.textContent = `${now.toFixed(2)} s`;
-    playback.style.setProperty("--now", `${(100 * now) / duration}%`);
+    playback.style.setProperty("--now", `${100 * Math.min(now / duration, 1)}%`);
+    playback.style.setProperty("--plotted", duration / end);
     playback.querySelectorAll(".plot[data-low]").forEach(showValues);
     for (const path of playback.querySelectorAll("#path g")) {
       const { x, y } = pointAt(path.querySelector("polyline"), now / (Number(path.dataset.end) || 1));
       path.querySelector("circle").setAttribute("transform", `translate(${x} ${y})`);
     }
     videos.forEach(follow);
+    viewer?.draw(now);
   }
 
   function pauseAt(time) {
@@ -55,7 +60,7 @@ if (playback) {
 
   function toggle() {
     if (frameRequest !== null) return pauseAt(now);
-    if (now >= duration) show(0);
+    if (now >= end) show(0);
     play.textContent = "Pause";
     let before = performance.now();
     const advance = (stamp) => {
@@ -64,7 +69,7 @@ if (playback) {
       before = stamp;
       frameRequest = requestAnimationFrame(advance);
       show(now + elapsed * rate.value);
-      if (now >= duration) pauseAt(duration);
+      if (now >= end) pauseAt(end);
     };
     frameRequest = requestAnimationFrame(advance);
   }
