@@ -90,12 +90,10 @@ def soak(context: Context, runs: int = 100) -> None:
 @task
 def pin(context: Context) -> None:
     """Write the hashed requirements from pyproject.toml, and complete conda-forge's pins. Needs uv."""
-    context.run(f"{_COMPILE} pyproject.toml --all-extras -o requirements.txt")
-    # The SDK wants OpenCV only for its camera examples.
-    context.run(
-        f"{_COMPILE} pyproject.toml --all-extras --group dev --constraint requirements.txt "
-        "--no-emit-package opencv-python -o requirements-dev.txt"
-    )
+    # The SDK and SAPIEN want OpenCV only for their cameras.
+    ours = f"{_COMPILE} pyproject.toml --all-extras --no-emit-package opencv-python"
+    context.run(f"{ours} -o requirements.txt")
+    context.run(f"{ours} --group dev --constraint requirements.txt -o requirements-dev.txt")
     context.run(
         f"echo cyclonedds==0.10.2 | {_COMPILE} - --no-deps -o tests/support/requirements-cyclonedds.txt"
     )

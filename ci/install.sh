@@ -27,7 +27,7 @@ harness() (
   cp -r "$source"/{LICENSE,MANIFEST.in,README.md,plugins,pyproject.toml,setup.py,src} "$copy"
   unset PYTHONHOME PYTHONPATH
   /usr/bin/python3 -m venv "$prefix"
-  "$prefix/bin/pip" install --quiet --no-cache-dir --require-hashes -r "$source/requirements.txt"
+  "$prefix/bin/pip" install --quiet --no-cache-dir --no-deps --require-hashes -r "$source/requirements.txt"
   "$prefix/bin/pip" install --quiet --no-cache-dir --no-deps "$copy"
 )
 

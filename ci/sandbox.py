@@ -91,7 +91,7 @@ def make_python(prefix: Path, source: Path) -> None:
         copy = shutil.copytree(source, f"{scratch}/source")  # the build writes beside its sources
         options = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", str(site)]
         output(sys.executable, "-m", "pip", "install", *options, str(copy))
-    extras = set(distribution("gz-unitree").metadata.get_all("Provides-Extra", [])) - {"gazebo"}
+    extras = set(distribution("gz-unitree").metadata.get_all("Provides-Extra", [])) - {"gazebo", "physx"}
     wanted = [f"gz-unitree[{','.join(extras)}]", "unitree-sdk2py-dimos", *SELECTION["packages"]]
     sys.path.insert(0, f"{sys.prefix}/cyclonedds-0.10.2")  # the flake's release, which scripts/dev builds
     for path in {*installed(wanted)}:

@@ -39,7 +39,10 @@ buildPythonPackage {
   build-system = [ setuptools ];
   dependencies = packagesOf project.dependencies;
   optional-dependencies = builtins.mapAttrs (_: packagesOf) (
-    builtins.removeAttrs project.optional-dependencies [ "gazebo" ] # it downloads what the flake has
+    builtins.removeAttrs project.optional-dependencies [
+      "gazebo" # it downloads what the flake has
+      "physx" # a wheel with native libraries, for which the flake has no recipe
+    ]
   );
   hardeningDisable = [ "fortify" ]; # the preloaded libraries replace functions that it would define
   pythonImportsCheck = [ "gz_unitree.cli.main" ];

@@ -22,7 +22,9 @@ def is_repetition(item):
     """The contract holds every engine to the same physics on the three main robots. The rest repeats it."""
     parameters, folder = item.name.partition("[")[2], item.path.parent.name
     if folder == "contract":
-        return "gazebo" in parameters and bool(re.search(r"-(b2|g1_\w+|go2w|h1|h2|r1)\]", parameters))
+        return "mujoco" not in parameters and bool(re.search(r"-(b2|g1_\w+|go2w|h1|h2|r1)\]", parameters))
+    if "physx" in parameters:
+        return folder != "demo"
     return "bullet" in parameters or ("dart" in parameters and folder in ("demo", "serve", "training"))
 
 
@@ -39,6 +41,8 @@ def pytest_collection_modifyitems(items):
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("gazebo") and (reason := why_missing("gazebo-dart")):
+        pytest.skip(reason)
+    if item.get_closest_marker("physx") and (reason := why_missing("physx")):
         pytest.skip(reason)
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from evaluate import simulated
+from support.engines import EACH_ENGINE
 
 from gz_unitree import demo
 from gz_unitree.core.rotations import to_rpy
 from gz_unitree.demo.body import LEG, MASS, MOTORS, SIDES, Body, Reading, leg_angles
-from gz_unitree.engines.registry import ENGINES
 from gz_unitree.model.catalog import load_robot
 from gz_unitree.model.kinematics import link_poses
 from gz_unitree.report.run_result import result_of
@@ -27,9 +27,7 @@ def run(duration, *events, **conditions):
     return trajectory
 
 
-@pytest.mark.parametrize(
-    "engine", [pytest.param(name, marks=[] if name == "mujoco" else pytest.mark.gazebo) for name in ENGINES]
-)
+@pytest.mark.parametrize("engine", EACH_ENGINE)
 def test_the_demo_passes_its_checks_with_room_to_spare(engine):
     result = result_of(simulated.simulate(SCENARIO, simulated.DemoWalker(), engine))
     assert result.verdict == "pass", result.reason

@@ -5,6 +5,7 @@ import sys
 
 import imageio_ffmpeg
 import pytest
+from support.engines import EACH_ENGINE
 from support.places import OLD_CYCLONE, POLICIES, PROGRAMS, SHARED, needs_policies
 from support.runs import cli, run
 
@@ -50,10 +51,9 @@ def test_with_the_actions_sign_flipped_it_falls(tmp_path):
     assert 3.1 < result["metrics"]["fell_at"] < 6
 
 
-@pytest.mark.gazebo
-@pytest.mark.parametrize("engine", ["gazebo-dart", "gazebo-bullet"])
+@pytest.mark.parametrize("engine", EACH_ENGINE[1:])
 @pytest.mark.slow
-def test_it_walks_repeatably_in_gazebo(tmp_path, engine):
+def test_it_walks_repeatably_in_the_other_engines(tmp_path, engine):
     outcome = run(tmp_path, WALKER, SCENARIO, engine=engine, state_rate="on-wake", verify=True)
     assert outcome.report.passed, outcome.run.message
     assert "Verified" in outcome.notes

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gz_unitree.engines.mujoco.spec import world_spec
-from gz_unitree.engines.registry import ENGINES, ready_engines
+from gz_unitree.engines.registry import ready_engines
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.scenario.world import build_world
 
@@ -66,5 +66,5 @@ def test_rough_ground_follows_the_seed():
 
 
 @pytest.mark.gazebo
-def test_all_stands_for_every_engine():
-    assert ready_engines(["All"], "option") == tuple(ENGINES)
+def test_all_stands_for_the_engines_that_it_always_has():
+    assert ready_engines(["All"], "option") == ("mujoco", "gazebo-dart", "gazebo-bullet")

@@ -116,14 +116,17 @@ def test_the_shell_exports_nothing_that_a_program_would_load(evaluate):
     assert (first[0].startswith("gz-unitree"), "python" in first, first[-1]) == (True, True, "python3-env")
 
 
-def test_the_package_has_every_requirement_but_the_one_that_downloads_gazebo(evaluate):
+def test_the_package_has_every_requirement_but_those_of_the_engines_extras(evaluate):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = {"": project["dependencies"]} | project["optional-dependencies"]
     given = evaluate(
         f"with {OUTPUTS}.packages.x86_64-linux.gz-unitree-harness;"
         ' builtins.mapAttrs (_: map (one: one.name)) (optional-dependencies // { "" = dependencies; })'
     )
-    assert {extra for extra in wanted if len(given.get(extra, [])) < len(wanted[extra])} == {"gazebo"}
+    assert {extra for extra in wanted if len(given.get(extra, [])) < len(wanted[extra])} == {
+        "gazebo",
+        "physx",
+    }
 
 
 def test_each_wheel_is_the_one_that_pip_pins():

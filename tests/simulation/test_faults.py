@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support.engines import EACH_ENGINE
 
 from gz_unitree.engines.registry import open_engine
 from gz_unitree.evaluate.metrics.motors import commands_at
@@ -20,10 +21,6 @@ from gz_unitree.simulation.recording import Recording
 MS = 1_000_000
 Q, TAU, KP, KD = 0, 2, 3, 4
 RELEASE = {"at": 0.1, "gantry": "release"}
-ENGINES = [
-    "mujoco",
-    *(pytest.param(f"gazebo-{name}", marks=pytest.mark.gazebo) for name in ("dart", "bullet")),
-]
 MISBEHAVIOURS = {
     **{each.condition.key: {each.condition.key: each.condition.far} for each in FAULTS},
     "link": {"events": [RELEASE, {"at": 0.14, "link": "down", "for": 0.06}]},
@@ -78,7 +75,7 @@ def play(tmp_path):
     return play
 
 
-@pytest.mark.parametrize("name", ENGINES)
+@pytest.mark.parametrize("name", EACH_ENGINE)
 def test_each_fault_acts_repeats_however_time_is_cut_up_and_is_true_in_the_record(tmp_path, name):
     engine = open_engine(name, build_world(scenario_of()), tmp_path)
     try:

@@ -22,7 +22,11 @@ PERIOD = 20_000_000  # ns
 Q, TAU, KP, KD = 0, 2, 3, 4
 LEFT, RIGHT, ANKLES = [4, 5], [10, 11], [4, 5, 10, 11]  # pitch and roll, or B and A
 SLOW = [pytest.mark.gazebo, pytest.mark.slow]
-ENGINES = ["mujoco", *(pytest.param(f"gazebo-{name}", marks=SLOW) for name in ("dart", "bullet"))]
+ENGINES = [
+    "mujoco",
+    pytest.param("physx", marks=[pytest.mark.physx, pytest.mark.slow]),
+    *(pytest.param(f"gazebo-{name}", marks=SLOW) for name in ("dart", "bullet")),
+]
 
 
 def scenario_of(**keys):

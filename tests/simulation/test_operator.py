@@ -4,15 +4,12 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
+from support.engines import EACH_ENGINE
 from support.runs import run_source
 
 from gz_unitree.core.errors import InputError
 from gz_unitree.scenario.reader import scenario_from
 
-ENGINES = [
-    "mujoco",
-    *(pytest.param(name, marks=pytest.mark.gazebo) for name in ("gazebo-dart", "gazebo-bullet")),
-]
 FREE = {"robot": "go2", "checks": {"upright": True}}
 
 
@@ -128,7 +125,7 @@ def test_a_device_that_is_not_simulated_is_named(tmp_path):
     assert (run.diagnosis, "/dev/input/event7" in run.reason) == ("gamepad", True)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", EACH_ENGINE)
 def test_a_crouched_robot_is_lowered_and_caught_gently(tmp_path, engine):
     events = [
         {"at": 0.3, "gantry": "lower"},
@@ -155,7 +152,7 @@ GETTING_UP = """
 """
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", EACH_ENGINE)
 def test_getting_up_and_lying_down_again_is_no_fall(tmp_path, engine):
     keys = {"start": "lying", "duration": 2, "events": [{"at": 1.0, "checks": "off"}], **FREE}
     outcome = run_source(tmp_path, GETTING_UP.format(1), engine=engine, **keys)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gz_unitree.cli import options
+
 if TYPE_CHECKING:
     from gz_unitree.scenario.model import Scenario
 
@@ -48,7 +50,7 @@ def replay(
     motors: Annotated[
         str, typer.Option("--motors", metavar="NAME", help="ideal, measured, or a file from `calibrate`.")
     ] = "ideal",
-    engine: Annotated[str, typer.Option("--engine", metavar="NAME", help="The engine.")] = "mujoco",
+    engine: options.Engine = "mujoco",
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="For replay.json and the plots.")] = Path(
         "gz-unitree-replay"
     ),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gz_unitree.core.errors import InputError
+from gz_unitree.engines.registry import ENGINES, STANDARD
 
 if TYPE_CHECKING:
     from gz_unitree.commands.plan import Plan
@@ -24,10 +25,11 @@ Engines = Annotated[
     typer.Option(
         "--engine",
         metavar="NAME",
-        help="mujoco, gazebo-dart, gazebo-bullet or all; repeat it for several. Default: the scenario's, "
-        "else those that are installed.",
+        help=f"One of {', '.join(ENGINES)}; repeat it for several. all stands for {', '.join(STANDARD)}. "
+        "Default: the scenario's, else those of all that are installed.",
     ),
 ]
+Engine = Annotated[str, typer.Option("--engine", metavar="NAME", help=f"One of {', '.join(ENGINES)}.")]
 RobotName = Annotated[
     str | None, typer.Option("--robot", metavar="NAME", help="h1_2 (default), g1, go2 or another.")
 ]

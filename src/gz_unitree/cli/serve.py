@@ -9,9 +9,7 @@ from gz_unitree.cli import options
 
 def serve(
     scenario: options.ScenarioPath = None,
-    engine: Annotated[
-        str, typer.Option("--engine", metavar="NAME", help="mujoco, gazebo-dart or gazebo-bullet.")
-    ] = "mujoco",
+    engine: options.Engine = "mujoco",
     robot: options.RobotName = None,
     settings: options.Settings = None,
     no_window: Annotated[

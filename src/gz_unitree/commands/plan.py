@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gz_unitree.core.errors import InputError
-from gz_unitree.engines.registry import ENGINES, ready_engines, why_missing
+from gz_unitree.engines.registry import default_engines, ready_engines
 from gz_unitree.episode.job import Request
 from gz_unitree.evaluate.judge import require_ready
 from gz_unitree.program.environment import users_environment
@@ -88,5 +88,5 @@ def make_plan(
     require_runnable(command, folder, users_environment())
     engines = ready_engines(scenario.engines, "option" if "engines" in changes else str(scenario_path))
     scenario = scenario.model_copy(update={"engines": engines})
-    engines = engines or tuple(engine for engine in ENGINES if not why_missing(engine))
+    engines = engines or default_engines()
     return Plan(scenario, scenario_path, engines, tuple(command), folder.absolute(), realtime, allow_network)

@@ -7,7 +7,7 @@ def sentence(text: str) -> str:
     """With a full stop, and a capital unless it starts with a name, such as an engine's."""
     text = text.strip()
     first = text.partition(" ")[0]
-    if first.isalpha() and first != "mujoco":
+    if first.isalpha() and first not in ("mujoco", "physx"):
         text = text[0].upper() + text[1:]
     return text if text.endswith((".", "?", "!")) else f"{text}."
 

@@ -7,18 +7,21 @@ and `open_engine(world, variant, scratch)`.
 import importlib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gz_unitree.core import names
 from gz_unitree.core.errors import InputError, RunError
-from gz_unitree.engines.base import ResettableEngine
-from gz_unitree.model.world import World
+
+if TYPE_CHECKING:  # the command's help names the engines, and should not wait for NumPy
+    from gz_unitree.engines.base import ResettableEngine
+    from gz_unitree.model.world import World
 
 
 class Row(NamedTuple):
     folder: str
     title: str  # with a place for the version
     variant: str = ""  # for a folder that has several
+    by_name_only: bool = False  # newer than "all" and the default, which stored scenarios rely on
 
     @property
     def package(self) -> Any:
@@ -31,7 +34,14 @@ ENGINES = {
     "gazebo-bullet": Row(
         "gazebo", "gz-sim {} with Bullet-Featherstone", "gz-physics-bullet-featherstone-plugin"
     ),
+    "physx": Row("physx", "PhysX 5 from SAPIEN {}", by_name_only=True),
 }
+STANDARD = tuple(name for name, row in ENGINES.items() if not row.by_name_only)
+
+
+def default_engines() -> tuple[str, ...]:
+    """For a scenario that names none."""
+    return tuple(name for name in STANDARD if not why_missing(name))
 
 
 def why_missing(name: str) -> str | None:
@@ -49,7 +59,9 @@ def ready_engines(wanted: Iterable[str], source: str) -> tuple[str, ...]:
         chosen = [names.choose("engine", name, [*ENGINES, "all"]) for name in wanted]
     except ValueError as error:
         raise InputError(f"{source}: engines: {error}") from None
-    engines = tuple(ENGINES if "all" in chosen else dict.fromkeys(chosen))
+    if "all" in chosen:
+        chosen = [*STANDARD, *(name for name in chosen if name != "all")]
+    engines = tuple(dict.fromkeys(chosen))
     for engine in engines:
         if reason := why_missing(engine):
             raise InputError(f"the engine {engine} cannot run here: {reason}")
@@ -60,7 +72,7 @@ def engine_version(name: str) -> str:
     return ENGINES[name].title.format(ENGINES[name].package.ready_version())
 
 
-def open_engine(name: str, world: World, scratch: Path) -> ResettableEngine:
+def open_engine(name: str, world: "World", scratch: Path) -> "ResettableEngine":
     """Load `world`. `scratch` is an existing folder that the caller removes."""
     engine: ResettableEngine = ENGINES[name].package.open_engine(world, ENGINES[name].variant, scratch)
     return engine

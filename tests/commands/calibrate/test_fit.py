@@ -3,6 +3,7 @@ import tomllib
 from xml.etree import ElementTree
 
 import pytest
+from support.engines import EACH_ENGINE
 from support.hung_logs import TRUE_MOTORS, as_npz, swept
 from support.places import SHARED
 from support.runs import cli, leftovers
@@ -28,10 +29,9 @@ def test_it_finds_the_motors_that_made_a_log(tmp_path):
     assert not leftovers(tmp_path)
 
 
-@pytest.mark.gazebo
-@pytest.mark.parametrize("engine", ["gazebo-dart", "gazebo-bullet"])
+@pytest.mark.parametrize("engine", EACH_ENGINE[1:])
 @pytest.mark.slow
-def test_gazebo_replays_what_mujoco_logged(tmp_path, engine):
+def test_another_engine_replays_what_mujoco_logged(tmp_path, engine):
     logs = [as_npz(tmp_path / name, swept()) for name in ("<a>&.npz", "b.npz", "c.npz")]
     (tmp_path / "true.toml").write_text(toml_lines(TRUE_MOTORS.model_dump(exclude_none=True)))
     result = replayed(tmp_path, *logs, "--motors", "true.toml", "--engine", engine)
@@ -62,3 +62,11 @@ def test_measured_motors_halve_the_error_against_a_real_go2(tmp_path):
         replayed(tmp_path, log, "--motors", name)["rms_error"] for name in ("ideal", "measured")
     )
     assert measured < min(0.007, 0.55 * ideal)
+
+
+@pytest.mark.physx
+@pytest.mark.slow
+@pytest.mark.skipif(not (SHARED / "real").is_dir(), reason=f"needs {SHARED}")
+def test_physx_follows_a_real_go2(tmp_path):
+    options = ["--motors", "measured", "--engine", "physx"]
+    assert replayed(tmp_path, SHARED / "real" / "go2_4.npz", *options)["rms_error"] < 0.008

@@ -1,10 +1,7 @@
 import pytest
+from support.engines import EACH_ENGINE
 
-from gz_unitree.engines.registry import ENGINES
 
-
-@pytest.fixture(
-    params=[pytest.param(name, marks=[pytest.mark.gazebo] * (name != "mujoco")) for name in ENGINES]
-)
+@pytest.fixture(params=EACH_ENGINE)
 def engine(request):
     return request.param

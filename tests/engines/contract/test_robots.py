@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from engines.contract.bench import motor_command, stages
+from support.engines import EACH_ENGINE
 
 from gz_unitree.core.rotations import to_rpy
 from gz_unitree.engines.mujoco.stability import stable_step
@@ -146,8 +147,7 @@ def test_every_step_applies_the_motor_law_to_the_state_at_its_start(engine, name
 
 
 @ROBOTS
-@pytest.mark.gazebo
-@pytest.mark.parametrize("engine", ["gazebo-dart", "gazebo-bullet"])
+@pytest.mark.parametrize("engine", EACH_ENGINE[1:])
 def test_in_the_air_the_joints_move_as_in_mujoco(engine, name):
     """MuJoCo has true rotors. Without Gazebo's stand-in for them the light joints would chatter."""
     ours, theirs = run(name, engine), run(name, "mujoco")
@@ -255,7 +255,8 @@ def test_the_step_that_is_called_stable_is_the_longest_without_chatter(engine):
     script = damped(0.002)
     world, (_, _, command, _) = next(script), next(script)
     step = stable_step(world, command[None])
-    too_long = 4 * step if engine == "mujoco" else 2 * step  # MuJoCo bears a little more than Gazebo
+    too_long = 2 * step if "gazebo" in engine else 4 * step  # true rotors bear a little more than Gazebo's
     calm, coarser = (stages(damped, engine, each)["damped"].tau[-50:] for each in (step, too_long))
-    assert np.abs(np.diff(calm, axis=0)).max() < 0.1
+    # In PhysX a foot on the floor trembles with the rounding of its place to single precision.
+    assert np.abs(np.diff(calm, axis=0)).max() < (0.4 if engine == "physx" else 0.1)
     assert np.abs(np.diff(coarser, axis=0)).max() > 10
