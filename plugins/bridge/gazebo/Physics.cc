@@ -4,13 +4,16 @@
 #include <gz/sim/Link.hh>
 #include <gz/sim/Util.hh>
 #include <gz/sim/components/AngularVelocity.hh>
+#include <gz/sim/components/AngularVelocityCmd.hh>
 #include <gz/sim/components/ContactSensorData.hh>
 #include <gz/sim/components/ExternalWorldWrenchCmd.hh>
 #include <gz/sim/components/JointForceCmd.hh>
 #include <gz/sim/components/JointPosition.hh>
 #include <gz/sim/components/JointPositionReset.hh>
 #include <gz/sim/components/JointVelocity.hh>
+#include <gz/sim/components/JointVelocityReset.hh>
 #include <gz/sim/components/LinearVelocity.hh>
+#include <gz/sim/components/LinearVelocityCmd.hh>
 #include <gz/sim/components/Model.hh>
 #include <gz/sim/components/Name.hh>
 #include <gz/sim/components/ParentEntity.hh>
@@ -63,7 +66,8 @@ void Fill(gz::msgs::Vector3d& message, const Vector3& added) {
 }  // namespace
 
 Physics::Physics(gz::sim::Entity model, const Skeleton& skeleton, const Settings& settings,
-                 gz::sim::EntityComponentManager& ecm) {
+                 gz::sim::EntityComponentManager& ecm)
+    : model_(model) {
   for (std::size_t body = 1; body < skeleton.bodies.size(); ++body) {
     joints_.push_back({skeleton.bodyJoints[body].entity});
   }
@@ -135,6 +139,23 @@ void Physics::Bind(gz::sim::EntityComponentManager& ecm) {
   velocity_ = DataOf<components::WorldLinearVelocity>(probe_, ecm);
   spin_ = DataOf<components::WorldAngularVelocity>(probe_, ecm);
   wrench_ = DataOf<components::ExternalWorldWrenchCmd>(base_, ecm);
+}
+
+void Physics::Launch(const std::vector<double>& speeds, const std::vector<Motor>& motors,
+                     gz::sim::EntityComponentManager& ecm) const {
+  const Vector3 spin(&speeds[3]);
+  Vector3 velocity(&speeds[0]);
+  if (bullet_) velocity += spin.cross(baseInertia_.position);  // as in Read
+  DataOf<components::LinearVelocityCmd>(model_, ecm)->Set(velocity.x(), velocity.y(), velocity.z());
+  DataOf<components::AngularVelocityCmd>(model_, ecm)->Set(spin.x(), spin.y(), spin.z());
+  for (std::size_t i = 0; i < motors.size(); ++i) {
+    *DataOf<components::JointVelocityReset>(joints_[motors[i].body - 1].entity, ecm) = {speeds[6 + i]};
+  }
+}
+
+void Physics::LetGo(gz::sim::EntityComponentManager& ecm) const {
+  ecm.RemoveComponent<components::LinearVelocityCmd>(model_);
+  ecm.RemoveComponent<components::AngularVelocityCmd>(model_);
 }
 
 bool Physics::Read(double step, State& state) const {

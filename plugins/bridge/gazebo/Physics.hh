@@ -3,6 +3,7 @@
 #include <gz/msgs/contacts.pb.h>
 #include <gz/msgs/wrench.pb.h>
 
+#include "core/Robot.hh"
 #include "gazebo/Skeleton.hh"
 
 namespace gz_unitree {
@@ -16,6 +17,12 @@ class Physics {
 
   /// Look the components up and put the joints at their start. Call it again after a reset.
   void Bind(gz::sim::EntityComponentManager& ecm);
+
+  /// Start in motion. `speeds` has the base's velocity and spin, in its own frame, and then each motor's speed.
+  void Launch(const std::vector<double>& speeds, const std::vector<Motor>& motors,
+              gz::sim::EntityComponentManager& ecm) const;
+  /// Call it in the update after `Launch`, or Gazebo goes on setting the base's speeds.
+  void LetGo(gz::sim::EntityComponentManager& ecm) const;
 
   /// False until the physics system has filled the components in.
   bool Read(double step, State& state) const;
@@ -39,7 +46,7 @@ class Physics {
 
   std::vector<JointPort> joints_;  // of bodies 1, 2, ...
   std::vector<ContactPort> contacts_;
-  gz::sim::Entity base_, probe_;
+  gz::sim::Entity model_, base_, probe_;
   const gz::math::Pose3d* pose_ = nullptr;
   const gz::math::Vector3d *velocity_ = nullptr, *spin_ = nullptr;
   gz::msgs::Wrench* wrench_ = nullptr;

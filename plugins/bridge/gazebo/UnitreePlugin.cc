@@ -49,7 +49,13 @@ class UnitreePlugin : public gz::sim::System,
     if (!driver_) return;
     if (harness_) harness_->Enter();
     if (!ecm.HasEntity(model_)) return;
-    if (!std::exchange(bound_, true)) physics_->Bind(ecm);
+    if (!std::exchange(bound_, true)) {
+      physics_->Bind(ecm);
+      if (!speeds_.empty()) physics_->Launch(speeds_, robot_->motors, ecm);
+    } else if (!speeds_.empty()) {
+      physics_->LetGo(ecm);
+      speeds_.clear();
+    }
 
     const double step = std::chrono::duration<double>(info.dt).count();
     if (info.paused || step <= 0) {
@@ -118,6 +124,7 @@ class UnitreePlugin : public gz::sim::System,
     robot_->load.site = skeleton.SiteOn(torso, ToEigen(skeleton.LinkNamed(torso).inertial.Pose().Pos()));
     const std::vector<double> numbers = harness.Numbers("gantry", 8);
     const Gantry gantry{Vector3(numbers.data()), numbers[3], numbers[4], numbers[5], numbers[6], numbers[7]};
+    if (harness.Has("speeds")) speeds_ = harness.Numbers("speeds", 6 + robot_->motors.size());
     auto driver = std::make_unique<HarnessDriver>(harness.Number("socket", 0, 0, 1 << 30), gantry, *robot_);
     harness_ = driver.get();
     driver_ = std::move(driver);
@@ -161,6 +168,7 @@ class UnitreePlugin : public gz::sim::System,
   std::optional<Robot> robot_;
   std::optional<Physics> physics_;
   bool bound_ = false;
+  std::vector<double> speeds_;  // at time zero, of a robot that the harness starts in motion
   std::unique_ptr<Driver> driver_;
   HarnessDriver* harness_ = nullptr;         // the driver, if it is of that kind
   std::optional<gz::transport::Node> node_;  // after the driver, which its subscription calls

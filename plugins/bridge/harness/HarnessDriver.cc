@@ -6,7 +6,7 @@
 namespace gz_unitree {
 namespace {
 
-constexpr double kProtocol = 2;
+constexpr double kProtocol = 3;
 constexpr std::size_t kMostSteps = 250;
 constexpr std::size_t kRequestHeader = 5, kReplyHeader = 3;
 /// Past this speed, in m/s or rad/s, the physics has diverged. Waiting for a NaN would not do: DART hides it.

@@ -103,6 +103,15 @@ class Imu(Record):
     orientation: Quaternion = UNROTATED
 
 
+class UnderWay(Record):
+    """What a start in the middle of a run has besides a pose. The frames are those of `samples.Columns`."""
+
+    place: tuple[float, float]  # of the base, in x and y
+    velocity: Vector
+    spin: Vector
+    speeds: tuple[float, ...]  # of the joints, in slot order
+
+
 class Robot(Record):
     name: str
     title: str  # as Unitree writes it, such as H1-2
@@ -120,6 +129,7 @@ class Robot(Record):
     lying: tuple[float, ...] = ()  # each joint's angle when it lies on the floor, if it gets up from there
     sunk: float = 0.0  # m below `start_height` at time zero; negative on a platform
     start_orientation: Quaternion = UNROTATED  # of the base
+    under_way: UnderWay | None = None  # None: at rest, above the origin
     delay: float = 0.0  # s from a command's arrival to its effect in the motors
     built_straight: bool = False  # without engines/gazebo/posing.py, which would change stored fingerprints
     held: tuple[Joint, ...] = ()  # motors that the real robot has, and the user's model fixes
@@ -137,6 +147,11 @@ class Robot(Record):
     def linked(self) -> dict[int, Joint]:
         """The linkages' motors, by slot."""
         return {crank.motor.slot: crank.motor for linkage in self.linkages for crank in linkage.cranks}
+
+    @property
+    def start_position(self) -> Vector:
+        x, y = self.under_way.place if self.under_way else (0.0, 0.0)
+        return (x, y, self.start_height - self.sunk)
 
     @property
     def motors(self) -> tuple[Joint, ...]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gz_unitree.core.records import ORIGIN, Vector
-from gz_unitree.model.description import Robot
+from gz_unitree.model.description import Robot, UnderWay
 
 Floats = NDArray[np.float64]
 
@@ -52,7 +52,30 @@ def first_sample(robot: Robot) -> Floats:
     """The robot at time zero, the same in every engine."""
     columns = Columns(robot)
     sample = np.zeros(columns.width)
-    sample[columns.base_position] = (0, 0, robot.start_height - robot.sunk)
+    sample[columns.base_position] = robot.start_position
     sample[columns.base_orientation] = robot.start_orientation
     sample[columns.q] = [joint.start for joint in robot.joints]
+    if moving := robot.under_way:
+        sample[columns.base_linear_velocity] = moving.velocity
+        sample[columns.base_angular_velocity] = moving.spin
+        sample[columns.dq] = moving.speeds
     return sample
+
+
+def starting_from(robot: Robot, sample: Floats) -> Robot:
+    """The robot whose `first_sample` has the pose and the speeds of that one."""
+    columns = Columns(robot)
+    (x, y, z), turn = sample[columns.base_position].tolist(), sample[columns.base_orientation]
+    moving = UnderWay(
+        place=(x, y),
+        velocity=sample[columns.base_linear_velocity].tolist(),
+        spin=sample[columns.base_angular_velocity].tolist(),
+        speeds=sample[columns.dq].tolist(),
+    )
+    angles = dict(zip(robot.joints, sample[columns.q].tolist(), strict=True))
+    return robot.with_joints(lambda joint: joint.model_copy(update={"start": angles[joint]})).replaced(
+        sunk=robot.start_height - z,
+        start_orientation=(turn / np.linalg.norm(turn)).tolist(),
+        under_way=moving,
+        built_straight=False,
+    )

@@ -26,7 +26,7 @@ class Gantry(Record):
 
 
 class World(Record):
-    """The floor is the plane z = 0. The robot starts at rest, above the origin.
+    """The floor is the plane z = 0. The robot starts as `samples.first_sample` has it.
 
     The robot collides with the floor and the terrain, never with itself.
     """

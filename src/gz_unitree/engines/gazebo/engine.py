@@ -10,6 +10,7 @@ import numpy as np
 
 from gz_unitree.core.errors import RunError
 from gz_unitree.core.records import UNROTATED
+from gz_unitree.core.rotations import inverse, rotate
 from gz_unitree.engines.gazebo.documents import Documents
 from gz_unitree.engines.gazebo.installation import BRIDGE, PLUGIN_PATH, find_gz, find_plugin
 from gz_unitree.engines.gazebo.posing import built_at_start
@@ -21,7 +22,7 @@ from gz_unitree.model.world import World
 START_SECONDS = 90.0  # generous, for many runs at once on a small machine
 BATCH_SECONDS = 20.0
 
-_PROTOCOL = 2
+_PROTOCOL = 3
 _REQUEST = struct.Struct("5d")
 _REPLY_HEADER = 3
 _OFFLINE = (sys.executable, "-I", "-S", str(Path(__file__).with_name("offline.py")))
@@ -66,7 +67,7 @@ class GazeboEngine:
         """Also sets `_zeros`: the angles from which the server counts, unless they are the robot's own."""
         world = world.for_engine()
         robot, self._zeros = world.robot, None
-        starts_bent = robot.lying or robot.start_orientation != UNROTATED
+        starts_bent = robot.lying or robot.under_way or robot.start_orientation != UNROTATED
         if self._physics == BULLET and starts_bent and not robot.built_straight:
             self._zeros = np.array([joint.start for joint in robot.joints])
             world = world.model_copy(update={"robot": built_at_start(robot)})
@@ -131,4 +132,7 @@ def _harness_world(world: World, physics: str, socket: int) -> Element:
     add(plugin, "harness/torso", robot.torso)
     springs = (gantry.stiffness, gantry.damping, gantry.turn_stiffness, gantry.turn_damping)
     add(plugin, "harness/gantry", (*gantry.anchor, gantry.lift, *springs))
+    if moving := robot.under_way:
+        velocity = rotate(inverse(robot.start_orientation), moving.velocity)
+        add(plugin, "harness/speeds", (*velocity, *moving.spin, *moving.speeds))
     return root

@@ -90,7 +90,7 @@ def _add_fixed_link(world: Element, name: str) -> Element:
 
 def _add_robot(world: Element, robot: Robot) -> Element:
     model = add(world, "model", name=robot.name)
-    _add_pose(model, Pose((0.0, 0.0, robot.start_height - robot.sunk), robot.start_orientation))
+    _add_pose(model, Pose(robot.start_position, robot.start_orientation))
     poses = link_poses(robot.links, dict.fromkeys((joint.name for joint in robot.joints), 0.0))
     for link in robot.links:
         element = add(model, "link", name=link.name)

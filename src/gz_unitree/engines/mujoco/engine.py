@@ -64,6 +64,9 @@ class _Simulation:
         angles = [int(hinge.qposadr[0]) for hinge in hinges]
         speeds = [int(hinge.dofadr[0]) for hinge in hinges]
         data.qpos[angles] = [joint.start for joint in robot.joints]
+        if moving := robot.under_way:
+            data.qpos[:2], data.qvel[:6] = moving.place, (*moving.velocity, *moving.spin)
+            data.qvel[speeds] = moving.speeds
 
         motors = len(hinges)
         self._bias, self._minus_gains = (
