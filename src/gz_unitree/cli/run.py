@@ -71,11 +71,9 @@ def _carry_out(
 ) -> None:
     from gz_unitree.cli.terminal import Terminal, cancel_on_signals
     from gz_unitree.commands.run import run_plans
-    from gz_unitree.engines.registry import STANDARD
 
     with cancel_on_signals() as cancel, Terminal() as terminal:
-        left_open = [plan for plan in plans if not plan.scenario.engines]
-        if left_open and (absent := [name for name in STANDARD if name not in left_open[0].engines]):
+        if absent := dict.fromkeys(engine for plan in plans for engine in plan.left_out):
             terminal.say(f"Not installed, so left out: {', '.join(absent)}. See `gz-unitree doctor`.")
         report = run_plans(
             plans, out, video=video, verify=verify, jobs=jobs, observer=terminal, cancel=cancel

@@ -44,7 +44,6 @@ def sweep(
     from gz_unitree.commands.sweep.runner import run_sweep
     from gz_unitree.commands.sweep.tasks import most_runs, parse_shard, prepared, tasks_of
     from gz_unitree.core.prose import counted
-    from gz_unitree.engines.registry import STANDARD
     from gz_unitree.results.report import RunResult
 
     part = None if shard is None else parse_shard(shard)
@@ -65,7 +64,7 @@ def sweep(
         terminal.say(
             f"{'At most ' if total > len(tasks) else ''}{counted(total, 'run')} in {', '.join(engines)}."
         )
-        if any(not plan.scenario.engines and set(STANDARD) - set(plan.engines) for plan in plans):
+        if any(plan.left_out for plan in plans):
             terminal.say("The other engines are not installed. See `gz-unitree doctor`.")
         terminal.progress("sweep", 0)
         report = run_sweep(

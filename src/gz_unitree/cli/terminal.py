@@ -143,6 +143,8 @@ class Terminal(Observer):
         told = [run for run in report.runs if not run.passed and run.reason in self._said]
         if told and not (report.sweep or report.suite):
             reason = f"{listed(run.engine for run in told)}, for the reason above."
+            if len(report.runs) == 1:
+                reason += report.reason.removeprefix(told[0].reason)
         elif (
             report.passed and not report.sweep and (warnings := sum(len(run.warnings) for run in report.runs))
         ):

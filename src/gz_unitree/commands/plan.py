@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gz_unitree.core.errors import InputError
-from gz_unitree.engines.registry import default_engines, ready_engines
+from gz_unitree.engines.registry import default_engines, proper_name, ready_engines, why_missing
 from gz_unitree.episode.job import Request
 from gz_unitree.evaluate.judge import require_ready
 from gz_unitree.program.environment import users_environment
@@ -36,6 +36,12 @@ class Plan:
     @property
     def name(self) -> str:
         return self.label or (self.scenario_path.stem if self.scenario_path else "")
+
+    @property
+    def left_out(self) -> list[str]:
+        """The engines that would have run too, were they installed."""
+        wanted = self.scenario.engines or default_engines(self.scenario.trained_in)
+        return [engine for engine in wanted if engine not in self.engines]
 
     def report(self, runs: Sequence[RunResult]) -> Report:
         path, folder = self.scenario_path, self.folder
@@ -87,6 +93,9 @@ def make_plan(
         raise InputError(f"{scenario_path}: {error}" if scenario_path else str(error)) from None
     require_runnable(command, folder, users_environment())
     engines = ready_engines(scenario.engines, "option" if "engines" in changes else str(scenario_path))
-    scenario = scenario.model_copy(update={"engines": engines})
-    engines = engines or default_engines()
+    if (trained_in := scenario.trained_in) is not None:
+        source = "option" if "trained_in" in changes else scenario_path
+        trained_in = proper_name(trained_in, f"{source}: trained_in")
+    scenario = scenario.model_copy(update={"engines": engines, "trained_in": trained_in})
+    engines = engines or tuple(engine for engine in default_engines(trained_in) if not why_missing(engine))
     return Plan(scenario, scenario_path, engines, tuple(command), folder.absolute(), realtime, allow_network)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from gz_unitree.commands.executor import Executor
+from gz_unitree.commands.parting import with_partings
 from gz_unitree.commands.plan import Plan, report_of
 from gz_unitree.core.errors import InputError
 from gz_unitree.report.write import write_report
@@ -65,6 +66,10 @@ def run_plans(
             watcher.ended(f"{task} video")
         return result
 
+    def explained(plan: Plan, runs: list[RunResult]) -> list[RunResult]:
+        # By the wall clock two runs differ in any case, and the physics need not be why.
+        return runs if realtime else with_partings(plan.scenario, runs, staging, executor)
+
     with result_folder(out) as staging, ThreadPoolExecutor(executor.jobs + has_odd_one) as pool:
         finished: dict[tuple[str, str], Future[RunResult]] = {}
         try:
@@ -74,7 +79,8 @@ def run_plans(
                 watcher.judged(result, task)
                 finished[result.scenario_name, result.engine] = pool.submit(filmed, result, task)
             runs = {
-                plan.name: [finished[plan.name, each].result() for each in plan.engines] for plan in plans
+                plan.name: explained(plan, [finished[plan.name, each].result() for each in plan.engines])
+                for plan in plans
             }
         except BaseException:
             executor.cancel.set()

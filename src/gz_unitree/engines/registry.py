@@ -39,9 +39,16 @@ ENGINES = {
 STANDARD = tuple(name for name, row in ENGINES.items() if not row.by_name_only)
 
 
-def default_engines() -> tuple[str, ...]:
-    """For a scenario that names none."""
-    return tuple(name for name in STANDARD if not why_missing(name))
+def default_engines(trained_in: str | None) -> tuple[str, ...]:
+    """For a scenario that names none. Those that are not installed are left out of its runs."""
+    return tuple(name for name in ENGINES if name in STANDARD or name == trained_in)
+
+
+def proper_name(name: str, source: str) -> str:
+    try:
+        return names.choose("engine", name, ENGINES)
+    except ValueError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def why_missing(name: str) -> str | None:

@@ -19,7 +19,7 @@ def agreement(runs: Sequence[RunResult]) -> Agreement | None:
     by_settings: dict[object, Case] = defaultdict(dict)
     for run in runs:
         if run.verdict != "error":
-            by_settings[run.seed, run.argument, *run.conditions.items()][run.engine] = run
+            by_settings[run.case][run.engine] = run
     engines = list(dict.fromkeys(run.engine for run in runs if run.verdict != "error"))
     cases = [case for case in by_settings.values() if len(case) == len(engines) > 1]
     if not cases:

@@ -95,7 +95,7 @@ def signals_of(trajectory: Trajectory) -> Signals:
 
         for index, link in enumerate(robot.links):
             if link.name in robot.feet and link.collisions:
-                gap, slip = _foot(ground, link.name, frames[link.name])
+                gap, slip = foot_on(ground, link.name, frames[link.name])
                 is_past = frames[link.name].position[:, 0] > begins
                 on_terrain[rows] |= (ground.is_at_terrain(link.name, frames[link.name]) & is_past)[own]
                 foot = robot.feet.index(link.name)
@@ -181,7 +181,8 @@ def _stretch(trajectory: Trajectory, stands: Flags, following: Following | None)
     return first if first < stop - 1 else None, stop
 
 
-def _foot(ground: Ground, name: str, frame: Frame) -> tuple[Floats, Floats]:
+def foot_on(ground: Ground, name: str, frame: Frame) -> tuple[Floats, Floats]:
+    """For each row, the gap under the link, and the speed of its stillest point that touches."""
     points, gaps = ground.gaps(name, frame)
     # A round foot rolls about its lowest point, not its centre.
     offsets = points - frame.position[:, None] - np.outer(ground.probes[name].radii, (0, 0, 1))

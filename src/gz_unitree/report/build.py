@@ -7,6 +7,7 @@ from typing import Any
 
 from gz_unitree.core.prose import clause, listed, sentence
 from gz_unitree.evaluate.agreement import agreement, difference_text
+from gz_unitree.explain.trained import gap_or_policy
 from gz_unitree.report import provenance
 from gz_unitree.report.repeat import Repeater
 from gz_unitree.results.report import Agreement, Report, RunResult, Verdict
@@ -26,7 +27,9 @@ def build_report(
     path = Path(scenario_path) if scenario_path else None
     repeater = Repeater(scenario, path, command, realtime)
     return Report(
-        **_judged([repeater.applied(run) for run in runs], scenario.checks.engines_agree),
+        **_judged(
+            [repeater.applied(run) for run in runs], scenario.checks.engines_agree, scenario.trained_in
+        ),
         command=tuple(command),
         realtime=realtime,
         scenario=scenario.model_dump(mode="json", exclude_none=True),
@@ -38,14 +41,27 @@ def build_report(
 
 
 def with_runs(report: Report, runs: Sequence[RunResult]) -> Report:
-    return report.model_copy(update=_judged(runs, report.scenario["checks"]["engines_agree"]))
+    keys = report.scenario
+    return report.model_copy(update=_judged(runs, keys["checks"]["engines_agree"], keys.get("trained_in")))
 
 
-def _judged(runs: Sequence[RunResult], engines_agree: bool) -> dict[str, Any]:
+def _judged(runs: Sequence[RunResult], engines_agree: bool, trained_in: str | None) -> dict[str, Any]:
     compared, (verdict, reason) = agreement(runs), _decided(runs)
     if verdict == "pass" and engines_agree:
         verdict, reason = disagreement(compared) or (verdict, reason)
-    return {"verdict": verdict, "reason": reason, "runs": tuple(runs), "agreement": compared}
+    return {"verdict": verdict, "runs": tuple(runs), **explained(reason, compared, runs, trained_in)}
+
+
+def explained(
+    reason: str, compared: Agreement | None, runs: Sequence[RunResult], trained_in: str | None
+) -> dict[str, Any]:
+    """A report's `reason` and `agreement`, with the words on where it was trained and where engines part."""
+    more = [gap_or_policy(trained_in, runs)] if trained_in else []
+    more += [run.parting.message for run in runs if run.parting]
+    words = "".join(f" {text}" for text in more if text)
+    if not compared:
+        return {"reason": reason + words, "agreement": None}
+    return {"reason": reason, "agreement": compared.model_copy(update={"summary": compared.summary + words})}
 
 
 def disagreement(compared: Agreement | None) -> tuple[Verdict, str] | None:

@@ -98,6 +98,17 @@ class Attempt(Stored):
     log_tail: str = ""
 
 
+class Parting(Stored):
+    """Where the run's engine parts from another, given the same states and commands. It is a guess."""
+
+    reference: str  # the other engine, along whose run both were restarted
+    at: float  # simulated s
+    cause: str  # a short fixed name, such as foot_slip
+    where: str  # a joint or a link
+    gap: float  # m by which a link strays from its twin in that restart
+    message: str
+
+
 class RunResult(Stored):
     """One episode in one engine."""
 
@@ -133,6 +144,7 @@ class RunResult(Stored):
     repeat: str = ""  # the shell command that runs it again
     folder: str = ""  # relative to the result folder
     video: Video | None = None
+    parting: Parting | None = None  # only where the engines disagree
 
     @property
     def passed(self) -> bool:
@@ -142,6 +154,11 @@ class RunResult(Stored):
     @classmethod
     def _every_condition(cls, stored: dict[str, Setting]) -> dict[str, Setting]:
         return _with_later_conditions(stored)
+
+    @property
+    def case(self) -> tuple[object, ...]:
+        """What the runs of a sweep share that differ only in their engine."""
+        return (self.seed, self.argument, *self.conditions.items())
 
     def setting(self, name: str) -> Setting:
         """The value of a sweep's axis: the seed, the argument or a condition."""

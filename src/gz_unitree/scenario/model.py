@@ -53,6 +53,7 @@ class Scenario(Versioned):
     reference: Reference | None = None
     duration: Annotated[Positive, Field(ge=0.1, le=MAX_DURATION)] = 10.0
     engines: Annotated[tuple[str, ...], OneOrMany] = ()  # checked by whoever runs them
+    trained_in: str | None = None  # an engine, checked likewise
     seed: Annotated[Count, Field(lt=2**32)] = 0
     stdin: Annotated[str, Field(max_length=MAX_STDIN)] = ""
     gamepad: Switch | None = None  # None: only for a program that looks for one and does not start without

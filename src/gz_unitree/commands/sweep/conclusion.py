@@ -5,7 +5,7 @@ from collections import Counter
 from gz_unitree.commands.sweep.rates import pass_rates
 from gz_unitree.core.prose import clause, counted, listed, sentence
 from gz_unitree.evaluate.agreement import agreement
-from gz_unitree.report.build import disagreement
+from gz_unitree.report.build import disagreement, explained
 from gz_unitree.report.sweep_text import margin_text, run_name, setting_text
 from gz_unitree.results.report import Report, SweepResult, Verdict
 
@@ -19,9 +19,9 @@ def concluded(report: Report, sweep: SweepResult) -> Report:
         verdict, reason = disagreement(compared) or (verdict, reason)
     if sweep.shard:
         reason = f"Shard {sweep.shard[0]} of {sweep.shard[1]}: {clause(reason)}."
-    return report.model_copy(
-        update={"verdict": verdict, "reason": reason, "agreement": compared, "sweep": sweep}
-    )
+    trained_in = None if sweep.shard else report.scenario.get("trained_in")  # a shard has only some twins
+    words = explained(reason, compared, report.runs, trained_in)
+    return report.model_copy(update={"verdict": verdict, "sweep": sweep, **words})
 
 
 def _decided(report: Report, sweep: SweepResult) -> tuple[Verdict, str]:
