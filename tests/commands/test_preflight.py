@@ -92,7 +92,7 @@ def frail(monkeypatch):
     """In place of a program: a Go2 that collapses where the function that this is given says so."""
 
     def use(collapses):
-        def episode(request, out, progress, cancel):
+        def episode(request, out, *_):
             own = request.scenario
             plain = own.model_copy(update={"conditions": type(own.conditions)()})
             trajectory = simulate(plain, holding(kp=0.0, kd=0.1) if collapses(own.conditions) else holding())

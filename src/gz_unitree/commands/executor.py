@@ -9,9 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from gz_unitree.commands.warm_starts import Played, WarmStarts
 from gz_unitree.core.errors import InputError
 from gz_unitree.episode.divergence import verified
 from gz_unitree.episode.job import Request
+from gz_unitree.episode.processes import EpisodeProcesses
 from gz_unitree.episode.run import Direct, directed_episode, run_episode, saved
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.program.digests import input_digests, program_digest
@@ -26,6 +28,7 @@ from gz_unitree.system.temporary import TemporaryFolder
 from gz_unitree.video.make import make_video
 
 _MOST_DISTURBED = 4  # runs made again alone, after which running all of them alone is quicker
+_RUNS_TO_FORK = 5  # for each job. With fewer, the check against a cold start costs more than forks save
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -61,6 +64,19 @@ class Executor:
         self._running: list[_Copy] = []
         self._waiting_alone = self._disturbed = 0
         self._is_confined = False  # as a run has shown
+        self._processes = EpisodeProcesses()
+        self._warm_starts: WarmStarts | None = None
+
+    @contextlib.contextmanager
+    def kept_warm(self, runs: int = 0, say: Callable[[str], None] = lambda _: None) -> Iterator[None]:
+        """In this block, runs reuse the processes of earlier ones. `runs` is about each program's count."""
+        self._processes.are_kept = True
+        self._warm_starts = WarmStarts(say) if runs >= _RUNS_TO_FORK * self.jobs else None
+        try:
+            yield
+        finally:
+            self._processes.are_kept, self._warm_starts = False, None
+            self._processes.end_idle()
 
     def map(self, do: Callable[[T], R], items: Iterable[T], jobs: int | None = None) -> list[R]:
         with ThreadPoolExecutor(jobs or self.jobs) as pool:
@@ -80,37 +96,37 @@ class Executor:
     ) -> Outcome:
         """With `out`, its trajectory and its log are kept there."""
         with TemporaryFolder() as scratch:
-            trajectory, request = self._attempted(request, out or scratch, scratch, progress)
+            play = partial(self._attempted, out=out or scratch, scratch=scratch, progress=progress)
+            again = partial(play, out=scratch)
+            warm = None if verify else self._warm_starts
+            trajectory, request, _ = warm.played(request, play, again) if warm else play(request)
             if verify and trajectory.episode.ending.verdict != "error":
-                again = partial(self._attempted, out=scratch, scratch=scratch, progress=progress)
-                trajectory = verified(trajectory, request, lambda changed: again(changed)[0])
+                trajectory = verified(trajectory, request, lambda changed: again(changed).trajectory)
         trajectory = saved(trajectory, out) if out else trajectory
         named = {"scenario_name": request.scenario_name, "argument": request.argument}
         inputs = input_digests(trajectory.episode.facts.read_files, Path(request.folder))
-        return Outcome(
-            result_of(trajectory).model_copy(update=named | {"program": program_digest(inputs)}), trajectory
-        )
+        result = result_of(trajectory).model_copy(update=named | {"program": program_digest(inputs)})
+        return Outcome(result, trajectory)
 
     def directed(self, request: Request) -> contextlib.AbstractContextManager[Direct]:
         """An episode that goes on as it is told. The caller runs nothing beside it."""
-        return directed_episode(request, self.cancel)
+        return directed_episode(request, self.cancel, self._processes)
 
     def filmed(self, result: RunResult, root: Path, progress: Progress | None = None) -> RunResult:
+        self._processes.end_idle()  # a video needs their memory
         folder = root / result.folder
         video = make_video(folder / TRAJECTORY_FILE, folder / "video.mp4", progress, self.cancel)
         return result.model_copy(update={"video": video})
 
-    def _attempted(
-        self, request: Request, out: Path, scratch: Path, progress: Progress | None
-    ) -> tuple[Trajectory, Request]:
-        """A run is made again only on evidence that it had no fair chance. Returns the last request too."""
+    def _attempted(self, request: Request, out: Path, scratch: Path, progress: Progress | None) -> Played:
+        """A run is made again only on evidence that it had no fair chance."""
         # Only confinement keeps two robots apart.
         alone = self._disturbed >= _MOST_DISTURBED or (request.allow_network and not self._is_confined)
         earlier: list[Attempt] = []
         while True:
             with self._turn(copy := _Copy(alone, scratch / "files")):
                 listed = request.model_copy(update={"file_list": str(copy.listing)})
-                trajectory = run_episode(listed, out, progress, self.cancel)
+                trajectory = run_episode(listed, out, progress, self.cancel, self._processes)
             episode = trajectory.episode
             earlier += episode.attempts
             self._is_confined = episode.isolation in ("namespace", "filter")
@@ -130,7 +146,7 @@ class Executor:
             else:
                 break
             earlier.append(Attempt(evidence=evidence, subject=subject, **dict(result_of(trajectory))))
-        return trajectory.amended(attempts=tuple(earlier)), request
+        return Played(trajectory.amended(attempts=tuple(earlier)), request, copy.files().left_behind())
 
     def _shared_file(self, copy: _Copy, trajectory: Trajectory) -> str | None:
         with self._turns:

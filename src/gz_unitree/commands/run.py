@@ -1,5 +1,6 @@
 """Carries out plans: for each scenario and engine an episode, its verdict and its video; then the report."""
 
+import contextlib
 import threading
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
@@ -65,7 +66,12 @@ def run_plans(
             watcher.ended(f"{task} video")
         return result
 
-    with result_folder(out) as staging, ThreadPoolExecutor(executor.jobs + has_odd_one) as pool:
+    is_repetitive = len(wanted) > executor.jobs + has_odd_one and not verify
+    with (
+        result_folder(out) as staging,
+        executor.kept_warm(len(wanted)) if is_repetitive else contextlib.nullcontext(),
+        ThreadPoolExecutor(executor.jobs + has_odd_one) as pool,
+    ):
         finished: dict[tuple[str, str], Future[RunResult]] = {}
         try:
             # All are queued before any video, so that a job that is cut short has its verdicts.

@@ -9,6 +9,8 @@ from gz_unitree.results.report import Attempt
 from gz_unitree.results.trajectory import Ending
 from gz_unitree.scenario.model import Scenario
 
+EPISODE_FOLDER = "episode"  # in the scratch folder of its process, and empty at its start
+
 
 class Request(Record):
     scenario: Scenario
@@ -21,6 +23,7 @@ class Request(Record):
     environment: dict[str, str] | None = None  # the user's, where it is not this process's
     file_list: str | None = None  # an empty file, in which to list those that the program uses
     directed: bool = False  # the supervisor adds events as it goes
+    forks: bool = False  # the program is a copy of one that has loaded, where it allows that
     allow_network: bool = False  # run unconfined if the system offers no way to confine
 
     def with_keys(self, **keys: object) -> Self:
@@ -34,6 +37,7 @@ class Job(Record):
     environment: dict[str, str]  # the user's
     interfaces: tuple[str, ...]
     log: str
+    stays: bool = False  # its process then waits for another job
 
 
 class PauseState(Record):

@@ -88,6 +88,9 @@ class Lockstep:
             conductor.move_to(zero + now)
         self._conclude()
 
+    def close(self) -> None:
+        self._watch.close()
+
     def let_run(self) -> None:
         """After the episode, so that the program can end."""
         if self._watch.settle() and not self._conductor.wake_next()[0]:

@@ -9,6 +9,7 @@ from gz_unitree.core.errors import RunError
 from gz_unitree.engines.registry import engine_version
 from gz_unitree.episode.endings import broke
 from gz_unitree.episode.job import Job, Request, Status
+from gz_unitree.episode.processes import EpisodeProcess, EpisodeProcesses
 from gz_unitree.program.environment import likely_interfaces, users_environment
 from gz_unitree.reference.clips import with_reference
 from gz_unitree.results.folder import LOG_FILE, TRAJECTORY_FILE
@@ -17,35 +18,42 @@ from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.world import build_world
 from gz_unitree.simulation.recording import recorded_trajectory
 from gz_unitree.system.logs import log_tail
-from gz_unitree.system.supervisor import Cancelled, Supervisor, WorkerFault
+from gz_unitree.system.supervisor import Cancelled, WorkerFault
+from gz_unitree.system.temporary import TemporaryFolder
 
 SILENCE_LIMIT = 180.0  # wall-clock s. The engines have shorter deadlines of their own
-_WIND_DOWN = 10.0  # wall-clock s for the program and the engine to end by themselves
 
 Direct = Callable[[Sequence[Event], float], Status]
 
 
 @contextlib.contextmanager
-def directed_episode(request: Request, cancel: threading.Event) -> Iterator[Direct]:
+def directed_episode(
+    request: Request, cancel: threading.Event, processes: EpisodeProcesses
+) -> Iterator[Direct]:
     """Yields a function that adds events, lets so many simulated seconds pass, and returns the status.
 
     Its first call only waits for time zero. A status has a pause or, from the episode's end on, an ending.
     """
-    with Supervisor() as worker:
-        job = _job(request.model_copy(update={"directed": True}), worker.scratch)
-        worker.begin("gz_unitree.episode.worker", job.model_dump(exclude_none=True))
-        status = Status()
+    with TemporaryFolder() as scratch:
+        job, status = _job(request.model_copy(update={"directed": True}), scratch), Status()
 
-        def direct(events: Sequence[Event], seconds: float) -> Status:
+        def answer(message: object) -> Status:
             nonlocal status
             if status.pause:
-                dumped = [event.model_dump(exclude_none=True) for event in events]
                 with contextlib.suppress(ConnectionError):
-                    worker.channel.send({"events": dumped, "seconds": seconds})
+                    worker.channel.send(message)
             status = status if status.ending else _follow(worker, job, None, cancel)
             return status
 
-        yield direct
+        def direct(events: Sequence[Event], seconds: float) -> Status:
+            return answer(
+                {"events": [each.model_dump(exclude_none=True) for each in events], "seconds": seconds}
+            )
+
+        with processes.playing(job) as worker:
+            yield direct
+            if status.pause and processes.are_kept:
+                answer(None)
 
 
 def _job(request: Request, out: Path) -> Job:
@@ -60,7 +68,11 @@ def _job(request: Request, out: Path) -> Job:
 
 
 def run_episode(
-    request: Request, out: Path, progress: Callable[[float], None] | None, cancel: threading.Event
+    request: Request,
+    out: Path,
+    progress: Callable[[float], None] | None,
+    cancel: threading.Event,
+    processes: EpisodeProcesses,
 ) -> Trajectory:
     """Writes policy.log into `out`. Any fault is in the ending. `progress` takes the share that is done."""
     job, events = _job(request, out), request.scenario.events
@@ -69,9 +81,8 @@ def run_episode(
         try:
             out.mkdir(parents=True, exist_ok=True)
             Path(job.log).write_bytes(b"")
-            worker = clean_up.enter_context(Supervisor())
-            worker.begin("gz_unitree.episode.worker", job.model_dump(exclude_none=True))
-            status, scratch = _follow(worker, job, progress, cancel), worker.scratch
+            worker = clean_up.enter_context(processes.playing(job))
+            status, scratch = _follow(worker, job, progress, cancel), worker.folder
         except (OSError, RunError) as error:
             status = Status(ending=broke("system_error", f"The run could not start: {error}.").ending)
         episode = Episode(
@@ -100,7 +111,7 @@ def saved(trajectory: Trajectory, out: Path) -> Trajectory:
 
 
 def _follow(
-    worker: Supervisor, job: Job, progress: Callable[[float], None] | None, cancel: threading.Event
+    worker: EpisodeProcess, job: Job, progress: Callable[[float], None] | None, cancel: threading.Event
 ) -> Status:
     """The next status that has a pause or an ending."""
     status = Status()
@@ -111,7 +122,7 @@ def _follow(
                 return status
             if progress:
                 progress(status.sim_seconds / job.request.scenario.duration)
-        worker.wait(_WIND_DOWN)
+        worker.wind_down(cancel)
     except (Cancelled, WorkerFault) as fault:
         when = f"at {status.sim_seconds:.2f} s"
         stop = broke("simulator_failed", f"The simulator {fault} {when}.\n{worker.log_tail}".strip())
@@ -119,5 +130,5 @@ def _follow(
             stop = broke("interrupted", f"The run was interrupted {when}.")
         ending = stop.ending.model_copy(update={"log_tail": log_tail(Path(job.log))})
         status = status.model_copy(update={"ending": ending})
-    worker.kill()
+        worker.kill()
     return status

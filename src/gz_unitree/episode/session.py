@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gz_unitree.core.units import NEVER, SECOND
+from gz_unitree.episode.early_stop import WATCHED_AFTER_FALL, has_fallen
 from gz_unitree.episode.endings import Stop, broke, failed
 from gz_unitree.episode.job import PauseState, Request, Status
 from gz_unitree.program import tasks
@@ -17,6 +18,7 @@ from gz_unitree.protocol.commands import InvalidCommandError
 from gz_unitree.protocol.faulty_cyclone import known_fault
 from gz_unitree.protocol.participant import READER_DEPTH, domains_of
 from gz_unitree.results.facts import COMMAND_TOPIC
+from gz_unitree.results.trajectory import Ending
 from gz_unitree.scenario.events import Event
 from gz_unitree.simulation.core import Simulation
 from gz_unitree.simulation.operator import ScriptedOperator
@@ -38,7 +40,7 @@ class Session:
         gamepad: Gamepad,
         tell: Callable[[Status], Any],
     ) -> None:
-        """`tell` returns the supervisor's answer at a pause."""
+        """`tell` returns the supervisor's answer at a pause, which is None if that is the end."""
         assert simulation.recording
         self.scenario, self.bridge, self.simulation = request.scenario, bridge, simulation
         self.program, self.log, self.recording = program, program.log, simulation.recording
@@ -58,6 +60,7 @@ class Session:
         self._first_command_at: int | None = None
         self._started: float | None = None  # wall clock at time zero
         self._report_due = 0.0
+        self._stop_at = NEVER
 
     def begin(self) -> None:
         """Time zero."""
@@ -108,8 +111,15 @@ class Session:
         step = -1 if self._started is None else self.simulation.moment.step
         self._operator.see_output(step, self.log.read_on(self.now / SECOND))
         self.check_program()
+        is_watching = step > 0 and self.scenario.stop_early and self._stop_at == NEVER
+        if is_watching and has_fallen(self.simulation, self.scenario, self._operator):
+            self._stop_at = self.now + WATCHED_AFTER_FALL
+        if self._stop_at <= self.now:
+            raise Stop(Ending())
         if step >= 0 and self.now >= self._pause_at:
             answer = self._tell(self.last_status().model_copy(update={"pause": self._pause_state()}))
+            if answer is None:
+                raise Stop(Ending())
             self._operator.add(map(Event.model_validate, answer["events"]))
             self._pause_at = self.now + round(answer["seconds"] * SECOND)
 
@@ -252,6 +262,7 @@ class Session:
             "exit_status": self.program.status(),
             "exited_at": self._exited_at,
             "awaits_keys": self.program.awaits_keys(),
+            "stopped_early": self._stop_at <= self.now,
             "sought_device": self._gamepad.sought,
         }
         observed |= self.simulation.firmware.facts() if self.simulation.firmware else {}

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from gz_unitree.evaluate.measured_run import MeasuredRun
 from gz_unitree.evaluate.metrics.motors import AT_LIMIT
-from gz_unitree.evaluate.signals import FALLEN_TILT, Signals
+from gz_unitree.evaluate.signals import Signals
+from gz_unitree.model.falling import FALLEN_TILT
 from gz_unitree.results.report import Check, Finding
 from gz_unitree.results.trajectory import Ending, Trajectory
 from gz_unitree.scenario.metrics import CHECKED, Metric

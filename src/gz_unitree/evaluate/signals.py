@@ -9,14 +9,13 @@ from gz_unitree.evaluate.following import Following, following_of
 from gz_unitree.evaluate.frames import Frame, chunks, link_frames, matrices, momentum
 from gz_unitree.evaluate.ground import TOUCHING, Ground
 from gz_unitree.model.description import Link, Robot
+from gz_unitree.model.falling import is_fallen
 from gz_unitree.model.samples import Floats
 from gz_unitree.model.terrain import CLEARING, ON_A_PLATFORM
 from gz_unitree.model.world import GRAVITY
 from gz_unitree.results.trajectory import Series, Trajectory
 from gz_unitree.scenario.conditions import parse_terrain
 
-FALLEN_TILT = 60.0  # degrees: twice the lean of a deep squat, and past any step's reach
-_FALLEN_HEIGHT = 0.5  # of the base's height at the start: below a deep squat
 RESTING_SECONDS = 0.5  # a shorter contact is a stumble
 _STANDING = 0.6  # of that height: a robot that starts lying has got up
 _ERECT_HEIGHT, _ERECT_TILT = (
@@ -52,11 +51,6 @@ class Signals:
     def free(self) -> slice:
         """The rows from the release to the fall or the end."""
         return slice(self.end if self.released is None else self.released, self.end)
-
-
-def is_fallen(tilt: Series | float, height: Series | float) -> Flags | bool:
-    """`tilt` in degrees, and `height` as a share of the base's at the start."""
-    return (tilt > FALLEN_TILT) | (height < _FALLEN_HEIGHT)
 
 
 def moving_mean(values: Floats | Series, rows: int) -> Floats:

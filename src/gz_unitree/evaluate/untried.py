@@ -18,6 +18,8 @@ _CUES = {
 
 def untried_event(run: MeasuredRun) -> Ending | None:
     scenario = run.episode.scenario
+    if run.facts.stopped_early and run.fell_at is not None:
+        return None
     if waiting := [place for place, event in enumerate(scenario.events) if event.after]:
         # Those that wait for another event only follow from the first whose cue never came.
         place = min(waiting, key=lambda place: scenario.events[place].after in ("previous", "release"))

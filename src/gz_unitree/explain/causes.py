@@ -8,7 +8,6 @@ import numpy as np
 
 from gz_unitree.core.prose import listed, quoted, some
 from gz_unitree.evaluate.checks import fall_text, left_reference, never_stood
-from gz_unitree.evaluate.signals import FALLEN_TILT
 from gz_unitree.explain.falls import fall_cause
 from gz_unitree.explain.motions import motion_cause
 from gz_unitree.explain.notes import joints_in
@@ -16,6 +15,7 @@ from gz_unitree.explain.observed_run import PROMPT, ObservedRun
 from gz_unitree.explain.phases import DOING
 from gz_unitree.explain.warnings import IGNORED_SPEED, asked_seconds, other_robot
 from gz_unitree.model.catalog import family_of_robots
+from gz_unitree.model.falling import FALLEN_TILT
 from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.metrics import CHECKED
 

@@ -44,6 +44,7 @@ struct shared_clock {
   int64_t date;           // ns since 1970 at that start
   int64_t shortest_wait;  // ns. Without it a loop around usleep(1) would all but stop time
   int last_woken;         // a thread's id
+  int template_socket;    // a descriptor of the program's if it is to stop once it has loaded, or else 0
   int64_t compute_time;   // ns that a cycle takes in these threads
   uint32_t computing[MAX_COMPUTING];  // their orders, or zeros. The first is the one that sends the commands
   _Atomic uint32_t threads;

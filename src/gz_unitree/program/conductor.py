@@ -4,10 +4,7 @@ import ctypes
 import functools
 import mmap
 import os
-import tempfile
-import time
 from ctypes import c_int64, c_size_t, c_void_p
-from datetime import datetime
 from pathlib import Path
 
 from gz_unitree import native
@@ -23,7 +20,7 @@ def conductor_library() -> ctypes.CDLL:
     library.shared_size.restype = c_size_t
     for name in ("next_deadline", "wake_next", "last_woken", "socket_timeouts", "take_receipt"):
         getattr(library, name).argtypes = [c_void_p]
-    for name in ("set_date", "set_shortest_wait", "set_time", "is_waiting", "settle"):
+    for name in ("set_date", "set_shortest_wait", "set_time", "set_template_socket", "is_waiting", "settle"):
         getattr(library, name).argtypes = [c_void_p, c_int64]
     library.set_computing.argtypes = [c_void_p, c_int64, c_void_p, c_size_t]
     library.next_deadline.restype = library.wake_next.restype = library.take_receipt.restype = c_int64
@@ -33,21 +30,23 @@ def conductor_library() -> ctypes.CDLL:
 class Conductor:
     """Times are nanoseconds since the program's start."""
 
-    def __init__(self, scratch: Path, date: str | None, shortest_sleep: float) -> None:
-        descriptor, name = tempfile.mkstemp(prefix="clock-", dir=scratch)
-        self.path = Path(name)
-        self.now = 0
+    def __init__(self, path: Path, date: int, shortest_sleep: float) -> None:
+        """`date` is in whole seconds since 1970, so that differences of dates round alike in every run."""
+        path.unlink(missing_ok=True)  # an earlier program may still have it mapped
+        self.date, self.now = date, 0
         self._library = library = conductor_library()
-        with open(descriptor, "r+b") as file:  # noqa: PTH123
+        with path.open("x+b") as file:
             os.posix_fallocate(
                 file.fileno(), 0, library.shared_size()
             )  # a full disk shows now, not as SIGBUS
             self._memory = mmap.mmap(file.fileno(), 0)
         self._shared = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))
         library.set_shortest_wait(self._shared, round(shortest_sleep * SECOND))
-        # A whole second, so that differences of dates round alike in every run.
-        self.date = int(datetime.fromisoformat(date).timestamp() if date else time.time())
-        library.set_date(self._shared, self.date * SECOND)
+        library.set_date(self._shared, date * SECOND)
+
+    def make_template(self, descriptor: int) -> None:
+        """The program is to stop once it has loaded, and to wait on that socket."""
+        self._library.set_template_socket(self._shared, descriptor)
 
     def move_to(self, now: int) -> None:
         self.now = now

@@ -18,6 +18,7 @@ _POLICY = re.compile(r"\.(pt|jit|onnx|npz|npy|pkl|safetensors|ckpt|engine|ya?ml)
 _SYSTEM = re.compile(r"/(usr|lib\w*|etc|s?bin|dev|var|run|nix)/|.*/\.")
 _WAYS = (("r", "u"), ("w", "u"), ("m",), ("x",))  # the letters of files.c, for each field of UsedFiles
 _DEVICE = re.compile("/dev/(?!shm/)")
+_OURS = re.compile(r"/gz-unitree-[0-9a-f]{12}/episode/")
 _FOR_ALL = re.compile(r"/dev/(null|zero|u?random|tty$|ptmx|pts/)|.*/__pycache__")
 
 
@@ -33,6 +34,11 @@ class UsedFiles:
         """`listing` is the preloaded library's."""
         entries = set(os.fsdecode(listing.read_bytes()).split("\0")) if listing.exists() else set()
         return cls(*({entry[1:] for entry in entries if entry[:1] in ways} for ways in _WAYS))
+
+    def left_behind(self) -> set[str]:
+        """The files that it wrote and that are still there, apart from Python's and our own."""
+        kept = (path for path in self.written if not (_FOR_ALL.match(path) or _OURS.search(path)))
+        return set(filter(os.path.isfile, kept))
 
     def taken_from(self, other: "UsedFiles") -> set[str]:
         """Those by which another copy may have steered this one."""

@@ -42,6 +42,10 @@ class Gamepad:
             self._send(remote, round(seconds * 1000), 0)
         return moved
 
+    def close(self) -> None:
+        if self.is_plugged_in:
+            os.close(self._events)
+
     def _send(self, remote: Remote, milliseconds: int, flags: int) -> None:
         down = {button: remote.keys >> bit & 1 for bit, button in enumerate(BUTTONS)}
         axes = (remote.lx, -remote.ly, 2 * down["L2"] - 1, remote.rx, -remote.ry, 2 * down["R2"] - 1)

@@ -47,6 +47,26 @@ class Keyboard:
         """Whether it listens through pygame or pynput. Each then sets that file's time."""
         return self._heard.stat().st_mtime == 1
 
+    @property
+    def settings(self) -> object:
+        """What the program can change about its input."""
+        modes = self._is_terminal and termios.tcgetattr(self._theirs)
+        return modes, fcntl.fcntl(self._theirs, fcntl.F_GETFL), self.has_window
+
+    @property
+    def unread(self) -> int:
+        """In bytes."""
+        return int(struct.unpack("i", fcntl.ioctl(self._theirs, termios.FIONREAD, bytes(4)))[0])
+
+    def take_back(self, count: int) -> None:
+        """The first so many unread bytes."""
+        while count:
+            count -= len(os.read(self._theirs, count))
+
+    def close(self) -> None:
+        os.close(self._ours)
+        os.close(self._theirs)
+
     def strike(self, strokes: list[str]) -> None:
         """For a window: "+w" as that key goes down, and "-w" as it comes up."""
         with self._strokes.open("a", encoding="utf-8") as file:

@@ -56,6 +56,9 @@ class ProgramLog:
                 kept.append(Line(at, line.strip(), self.exceptions.read(at, line)))
         return plain(text)
 
+    def close(self) -> None:
+        os.close(self.descriptor)
+
     def limit_size(self) -> None:
         """Keep the beginning and the end of a flood."""
         if (size := os.fstat(self.descriptor).st_size) > MAX_BYTES:

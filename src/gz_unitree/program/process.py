@@ -4,15 +4,14 @@ import contextlib
 import os
 import shutil
 import signal
-import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from gz_unitree.core.errors import InputError, RunError
+from gz_unitree.core.errors import InputError
 from gz_unitree.program import system_calls, tasks
-from gz_unitree.program.keyboard import Keyboard
-from gz_unitree.program.log import ProgramLog
+from gz_unitree.program.launch import Surroundings
+from gz_unitree.program.template import Template
 
 _GRACE = 1.0  # wall-clock s between SIGTERM and SIGKILL
 
@@ -38,26 +37,10 @@ def require_runnable(command: Sequence[str], folder: Path, environment: Mapping[
 
 
 class Program:
-    def __init__(
-        self,
-        command: Sequence[str],
-        folder: str,
-        environment: Mapping[str, str],
-        log: ProgramLog,
-        keyboard: Keyboard,
-    ) -> None:
-        self.log, self.keyboard = log, keyboard
-        self._not_its = set(tasks.children(os.getpid()))  # what is left of an earlier attempt
-        try:
-            self._process = subprocess.Popen(
-                command,
-                cwd=folder,
-                env=environment,
-                **keyboard.streams,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise RunError(f"the command {command[0]!r} cannot be started: {error.strerror}") from error
+    def __init__(self, around: Surroundings, template: Template | None = None) -> None:
+        self.log, self.keyboard = around.log, around.keyboard
+        self._not_its = set(tasks.children(os.getpid()))  # templates, and what is left of an earlier attempt
+        self._process = template.fork(around) if template else around.start()
 
     def status(self) -> int | None:
         """Of the command itself, whose children may live on. Negative for a signal."""

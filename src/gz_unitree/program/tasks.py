@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -40,6 +41,16 @@ def children(pid: int) -> list[int]:
             int(child) for tid in threads(pid) for child in read(f"/proc/{pid}/task/{tid}/children").split()
         ]
     return [child for child, parent in reaper.parents().items() if parent == pid]
+
+
+def end_children(but: Iterable[int]) -> None:
+    """Kill and reap this process's children in other sessions, and theirs, which it adopts."""
+    spared = set(but)
+    while found := [pid for pid in set(children(os.getpid())) - spared if os.getsid(pid) != os.getsid(0)]:
+        for pid in found:
+            os.kill(pid, signal.SIGKILL)
+        for pid in found:
+            os.waitpid(pid, 0)
 
 
 def with_descendants(pids: Iterable[int]) -> list[int]:

@@ -57,6 +57,10 @@ class Watch:
         used: int = self._watch.program_cpu
         return used
 
+    def close(self) -> None:
+        for descriptor in {self._watch.load_file}.union(*self._files.values()) - {-1}:
+            os.close(descriptor)
+
     def settle(self) -> bool:
         """Wait a little for all to be asleep. False if some still are not."""
         outcome = self._settle(self._address, _PATIENCE)

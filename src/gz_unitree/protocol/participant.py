@@ -23,7 +23,10 @@ _CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
     <SPDPInterval>1s</SPDPInterval>
     <LeaseDuration>600s</LeaseDuration>
   </Discovery>
-  <Internal><MultipleReceiveThreads>false</MultipleReceiveThreads></Internal>
+  <Internal>
+    <MultipleReceiveThreads>false</MultipleReceiveThreads>
+    <WriterLingerDuration>0s</WriterLingerDuration>
+  </Internal>
   <Tracing><Category>error</Category><OutputFile>stderr</OutputFile></Tracing>
 </Domain></CycloneDDS>"""
 READER_DEPTH = 256

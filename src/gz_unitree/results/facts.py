@@ -90,6 +90,9 @@ class Facts(Record):
     exited_at: float | None = None  # in good order, with no process left
     date: int | None = None  # on its clock when it started, in seconds since 1970
     start_up: float = 0.0  # how long its clock ran before time zero
+    forked: bool = False  # from a program that had loaded already
+    not_forked: str = ""  # why not, if that was tried
+    stopped_early: bool = False  # as the robot had fallen
     awaits_keys: bool = False  # at the end
     sought_device: str = ""  # the last that it asked for in /dev/input
     driven_slots: tuple[int, ...] = ()  # with a stiffness or a torque, whether the robot has them or not

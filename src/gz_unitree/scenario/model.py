@@ -52,6 +52,7 @@ class Scenario(Versioned):
     height_field: HeightField | None = None
     reference: Reference | None = None
     duration: Annotated[Positive, Field(ge=0.1, le=MAX_DURATION)] = 10.0
+    stop_early: Switch | None = None  # end the run a second after a fall that fails it
     engines: Annotated[tuple[str, ...], OneOrMany] = ()  # checked by whoever runs them
     seed: Annotated[Count, Field(lt=2**32)] = 0
     stdin: Annotated[str, Field(max_length=MAX_STDIN)] = ""

@@ -66,7 +66,7 @@ class Simulation:
         self._strength = scenario.conditions.motor_strength
         self._command = np.zeros((len(COMMAND_FIELDS), len(world.robot.joints)))
         self._delayed: deque[tuple[int, Floats, bool]] = deque()  # with the step at which each takes effect
-        self._world, self._in_ab = world, False
+        self.world, self._in_ab = world, False
         start = first_sample(world.robot)
         self.inputs = operator.inputs_at(0, start)[0]
         self.moment = Moment(0, start, start, self.inputs.remote)
@@ -96,7 +96,7 @@ class Simulation:
 
     def accept(self, command: Floats, *, in_ab: bool = False) -> None:
         """With no latency it acts from the step in progress, whose state the program has seen."""
-        in_ab = in_ab and bool(self._world.robot.linkages)
+        in_ab = in_ab and bool(self.world.robot.linkages)
         if self.recording:
             self.recording.add_command(self.moment.step, self.now / SECOND, command, in_ab=in_ab)
         seen = self.moment.in_slots()[1]
@@ -143,7 +143,7 @@ class Simulation:
         step, command, again = self.moment.step, self._command, NEVER
         if self.firmware:
             command, again = self.firmware.obeyed(step, command, self.inputs.remote)
-        robot, sample = self._world.robot, self.moment.sample
+        robot, sample = self.world.robot, self.moment.sample
         in_ab = self._in_ab and not (self.firmware and self.firmware.built_in_is_on)
         self.moment.ab_robot = robot if in_ab else None
         command = self._misread(command)
@@ -153,7 +153,7 @@ class Simulation:
         if robot.linkages:
             on = (self.firmware.errors == 0).astype(float) if self.firmware else 1
             linked = Transmission(robot, sample[self._columns.q])
-            command = linked.driving(command, in_ab, sample[self._columns.dq], self._world.step, on)
+            command = linked.driving(command, in_ab, sample[self._columns.dq], self.world.step, on)
         return command, step + 1 if self._each_step else again
 
     def _misread(self, command: Floats) -> Floats:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gz_unitree.core.rotations import tilt_degrees
-from gz_unitree.evaluate.signals import is_fallen
+from gz_unitree.model.falling import is_fallen
 from gz_unitree.model.samples import Floats
 from gz_unitree.model.world import GRAVITY
 from gz_unitree.training.readings import Reading, Truth

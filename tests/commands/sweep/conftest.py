@@ -25,7 +25,7 @@ class Bench:
         self.amend = lambda request: {}
         (folder / "policy.py").write_text("first version")
 
-    def episode(self, request, out, progress, cancel):
+    def episode(self, request, out, *_):
         self.requests.append(request)
         trajectory = simulate(request.scenario, holding(kp=self.stiffness(request)))
         trajectory = with_episode(trajectory, engine=request.engine, **self.amend(request))

@@ -1,5 +1,6 @@
 """Tries a program on the gantry in MuJoCo, and finds a scenario that fits it."""
 
+import contextlib
 import math
 import threading
 import time
@@ -56,8 +57,11 @@ def learn(
     keys = {"robot": robot or Scenario().robot, "motors": "measured", "state_rate": "on-wake"}
     context = TrialContext(tuple(command), str(folder), say, Executor(2, cancel), keys)
     deadline, began = threading.Timer(_MOST_SECONDS, cancel.set), time.monotonic()
+    clean_up = contextlib.ExitStack()
+    clean_up.callback(deadline.cancel)
     deadline.start()
     try:
+        clean_up.enter_context(context.executor.kept_warm())
         require_runnable(command, folder, users_environment())
         say("Trying the program on the gantry, in MuJoCo.")
         _connect(context, robot is None)
@@ -78,7 +82,7 @@ def learn(
         if lines := "".join(f"\n  | {line.text}" for line in context.printed[-12:]):
             learned.findings.append(f"The program printed:{lines}")
     finally:
-        deadline.cancel()
+        clean_up.close()
     if cancel.is_set() and time.monotonic() - began < _MOST_SECONDS:
         raise RunError("init was interrupted, and has written nothing")
     return learned

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gz_unitree.evaluate.signals import is_fallen, signals_of
+from gz_unitree.evaluate.signals import signals_of
 from gz_unitree.explain.phases import phases_of
+from gz_unitree.model.falling import is_fallen
 from gz_unitree.results.trajectory import Trajectory
 
 _SAMPLE = 0.1  # s

@@ -13,8 +13,8 @@ from gz_unitree.commands.executor import Executor, Outcome
 from gz_unitree.commands.init.actions import Action
 from gz_unitree.core import rotations
 from gz_unitree.episode.job import PauseState, Request, Status
-from gz_unitree.evaluate.signals import is_fallen
 from gz_unitree.model.catalog import load_robot
+from gz_unitree.model.falling import is_fallen
 from gz_unitree.results.facts import Line
 from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.model import MAX_DURATION

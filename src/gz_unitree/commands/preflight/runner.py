@@ -55,7 +55,8 @@ def run_preflight(plans: Sequence[Plan], out: Path, **choices: Any) -> Report:
     def work(campaign: Campaign) -> Conclusion:
         turn = threading.Semaphore(campaign.workers.count)
         trials = {engine: Trials(plan, engine, campaign, turn) for engine, _ in tasks}
-        outcomes = {(engine, "course"): _tried(_course, each) for engine, each in trials.items()}
+        courses = campaign.executor.map(partial(_tried, _course), trials.values(), len(trials))
+        outcomes = {(engine, "course"): course for engine, course in zip(trials, courses, strict=True)}
 
         def do(task: tuple[str, str]) -> Outcome:
             if outcomes[task[0], "course"].status != "passed":
@@ -65,7 +66,7 @@ def run_preflight(plans: Sequence[Plan], out: Path, **choices: Any) -> Report:
         outcomes |= zip(tasks, campaign.executor.map(do, tasks, len(tasks)), strict=True)
         return partial(_report, plan, out, campaign, outcomes, options.video)
 
-    return carried_out([plan], out, options, work)
+    return carried_out([plan], out, options, work, USUAL_RUNS * len(tasks) // len(_TRIED_BY))
 
 
 def _tried(hazard: Callable[[Trials], Outcome], trials: Trials) -> Outcome:

@@ -119,4 +119,5 @@ class Trials:
             ),
             conditions=own.conditions.model_copy(update=conditions),
             seed=own.seed if seed is None else seed,
+            stop_early=own.stop_early is not False,
         )

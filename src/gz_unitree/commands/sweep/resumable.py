@@ -47,8 +47,9 @@ Conclusion = Callable[[dict[str, Any]], Report]
 
 
 def carried_out(
-    plans: Sequence[Plan], out: Path, options: Options, work: Callable[[Campaign], Conclusion]
+    plans: Sequence[Plan], out: Path, options: Options, work: Callable[[Campaign], Conclusion], runs: int
 ) -> Report:
+    """`runs` is about how many there are of each command."""
     folder, command = plans[0].folder, plans[0].command
     files = program_files(folder, command)
     described = [file_digest(Path(path)) for plan in plans for path in plan.scenario.files.values()]
@@ -64,7 +65,7 @@ def carried_out(
     with contextlib.ExitStack() as stack:
         with result_folder(out) as staging:
             store = stack.enter_context(Store(out / STORE, _identity(plans, program)))
-            with machines as workers:
+            with machines as workers, executor.kept_warm(runs, options.listener.say):
                 campaign = Campaign(folder, environment, store, workers, executor, options.listener)
                 campaign.resume(files.data)
                 conclude = work(campaign)

@@ -11,7 +11,7 @@ from gz_unitree.commands.sweep.campaign import Campaign
 from gz_unitree.commands.sweep.conclusion import concluded
 from gz_unitree.commands.sweep.margins import find_margin
 from gz_unitree.commands.sweep.resumable import Conclusion, Options, carried_out, filmed
-from gz_unitree.commands.sweep.tasks import Point, Search, tasks_of
+from gz_unitree.commands.sweep.tasks import Point, Search, most_runs, stopping_early, tasks_of
 from gz_unitree.report.repeat import Repeater
 from gz_unitree.results.report import Margin, Report, RunResult, SweepResult
 
@@ -25,7 +25,10 @@ def run_sweep(plans: Sequence[Plan], out: Path, **choices: Any) -> Report:
         def do(task: Point | Search) -> RunResult | Margin | None:
             return campaign.run(task) if isinstance(task, Point) else find_margin(task, campaign.run)
 
-        results = campaign.executor.map(do, tasks, campaign.workers.count)
+        # A search's far end does not depend on its near end, so a core that would idle tries it meanwhile.
+        far_ends = [task.point(task.far) for task in tasks if isinstance(task, Search)]
+        ahead = far_ends[: max(campaign.workers.count - len(tasks), 0)]
+        results = campaign.executor.map(do, [*tasks, *ahead], campaign.workers.count)[: len(tasks)]
         return partial(conclude, campaign, results)
 
     def conclude(
@@ -42,7 +45,8 @@ def run_sweep(plans: Sequence[Plan], out: Path, **choices: Any) -> Report:
         margins = [margin.model_copy(update={"runs": updated(margin.runs)}) for margin in margins]
         return report_of({plan.name: _report(plan, shared, tasks, updated(runs), margins) for plan in plans})
 
-    return carried_out(plans, out, options, work)
+    commands = max(len(plan.scenario.sweep.argument) or 1 for plan in plans)
+    return carried_out(plans, out, options, work, most_runs(tasks) // commands)
 
 
 def _report(
@@ -52,7 +56,7 @@ def _report(
     runs: Sequence[RunResult],
     margins: list[Margin],
 ) -> Report:
-    repeater = Repeater(plan.scenario, plan.scenario_path, plan.command, plan.realtime)
+    repeater = Repeater(stopping_early(plan).scenario, plan.scenario_path, plan.command, plan.realtime)
     own = [margin for margin in margins if margin.runs and margin.runs[0].scenario_name == plan.name]
     sweep = SweepResult(
         engines=plan.engines,

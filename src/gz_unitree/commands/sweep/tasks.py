@@ -63,7 +63,13 @@ class Search:
     far: float
 
     def point(self, value: float) -> Point:
-        return Point(self.plan, self.engine, {self.condition: value}, prefix="margin_")
+        return Point(stopping_early(self.plan), self.engine, {self.condition: value}, prefix="margin_")
+
+
+def stopping_early(plan: Plan) -> Plan:
+    """A search needs only each run's verdict."""
+    stops = plan.scenario.stop_early is not False
+    return replace(plan, scenario=plan.scenario.model_copy(update={"stop_early": stops}))
 
 
 def parse_shard(text: str) -> Shard:

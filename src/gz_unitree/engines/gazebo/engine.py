@@ -2,6 +2,7 @@
 
 import struct
 import sys
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -41,6 +42,7 @@ class GazeboEngine:
         """`physics` is `sdf.DART` or `sdf.BULLET`. Returns once the plugin has seen the robot."""
         self._physics, self._documents = physics, Documents()
         self._zeros: Floats | None = None
+        self._asked: deque[int] = deque()  # the steps of each request that has had no answer
         self._width, self._angles = Columns(world.robot).width, Columns(world.robot).q
         gz, self._plugin = find_gz(), find_plugin(BRIDGE)
         self._gazebo = gazebo = GazeboProcesses(scratch)
@@ -55,6 +57,8 @@ class GazeboEngine:
             raise
 
     def reset(self, world: World) -> None:
+        while self._asked:
+            self.answer(self._asked[0])
         gazebo = self._gazebo
         number, file, text = self._documents.update(self._described(world))
         gazebo.write(file, text)
@@ -94,6 +98,7 @@ class GazeboEngine:
         return self.answer(steps)
 
     def ask(self, steps: int, command: Floats, loads: Loads) -> None:
+        self._asked.append(steps)
         if self._zeros is not None:
             command = np.array(command, float)
             command[0] -= self._zeros
@@ -103,7 +108,7 @@ class GazeboEngine:
 
     def answer(self, steps: int) -> Floats:
         reply = self._gazebo.receive(_REPLY_HEADER + steps * self._width, BATCH_SECONDS, "a physics step")
-        self._steps += steps
+        self._steps += self._asked.popleft()
         self._header = reply[:_REPLY_HEADER]
         if reply[0]:
             time = self._steps * self._step

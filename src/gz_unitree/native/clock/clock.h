@@ -26,6 +26,9 @@ struct wait* begin_timed_wait(int64_t deadline);
 void end_wait(struct wait* wait);
 void pause_until(int64_t deadline, enum wait_kind kind);
 
+// template.c, which waits.c uses too
+void stop_if_template(void);  // before what copies could not share. Only a copy returns from it
+
 // threads.c
 bool inside_dds(const void* address);
 bool on_simulated_time(const void* caller);

@@ -55,6 +55,7 @@ static void* begin_thread(void* allocated) {
 EXPORT int pthread_create(pthread_t* thread, const pthread_attr_t* attributes, void* (*function)(void*),
                           void* argument) {
   if (!shared_clock()) return REAL(pthread_create)(thread, attributes, function, argument);
+  stop_if_template();
   struct start* start = malloc(sizeof *start);
   if (!start) return EAGAIN;
   *start = (struct start){function, argument, inside_dds(CALLER) ? 0 : next_thread_order()};

@@ -90,6 +90,7 @@ static struct wait* claim_wait(void) {
 }
 
 struct wait* begin_wait(int64_t deadline, enum wait_kind kind) {
+  stop_if_template();
   let_wake_signal_interrupt();
   if (!thread_order) thread_order = next_thread_order();
   struct wait* wait = claim_wait();

@@ -70,3 +70,7 @@ EXPORT int64_t wake_next(struct shared_clock* shared) {
   }
   return 0;
 }
+
+EXPORT void set_template_socket(struct shared_clock* shared, int64_t descriptor) {
+  shared->template_socket = descriptor;
+}
