@@ -1,5 +1,6 @@
 """`gz-unitree run` and `gz-unitree demo`."""
 
+import contextlib
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -35,6 +36,13 @@ def run(
         bool,
         typer.Option("--verify", help="Run twice, and say where the program first diverges from itself."),
     ] = False,
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Run one engine on your terminal, for pdb, debugpy or gdb.")
+    ] = False,
+    debug_at: Annotated[
+        float | None,
+        typer.Option("--debug-at", metavar="S", help="As --debug, and stop a Python program at that time."),
+    ] = None,
     allow_network: options.AllowNetwork = False,
     jobs: options.Jobs = None,
 ) -> None:
@@ -43,7 +51,13 @@ def run(
         raise InputError("--no-video and --all-videos contradict each other. Give one of them")
     changes = options.changes_from(settings, engines=engine, robot=robot, duration=duration, seed=seed)
     plans = options.plans_from(context, scenario, changes, realtime=realtime, allow_network=allow_network)
-    _carry_out(plans, out, video="all" if all_videos else not no_video, verify=verify, jobs=jobs)
+    with contextlib.ExitStack() as clean_up:
+        if debug or debug_at is not None:
+            from gz_unitree.cli.debugging import debugged, require_debuggable
+
+            require_debuggable(plans, debug_at, engines_named=bool(engine), verify=verify)
+            plans = [clean_up.enter_context(debugged(plans[0], debug_at))]
+        _carry_out(plans, out, video="all" if all_videos else not no_video, verify=verify, jobs=jobs)
 
 
 def demo(
@@ -73,9 +87,11 @@ def _carry_out(
     from gz_unitree.commands.run import run_plans
     from gz_unitree.engines.registry import ENGINES
 
-    with cancel_on_signals() as cancel, Terminal() as terminal:
+    with cancel_on_signals() as cancel, Terminal(shows_progress=not plans[0].debugging) as terminal:
         left_open = [plan for plan in plans if not plan.scenario.engines]
-        if left_open and (absent := [name for name in ENGINES if name not in left_open[0].engines]):
+        if plans[0].debugging:
+            terminal.say(f"Debugging in {plans[0].engines[0]}, with no time limit. Ctrl-\\ ends the run.")
+        elif left_open and (absent := [name for name in ENGINES if name not in left_open[0].engines]):
             terminal.say(f"Not installed, so left out: {', '.join(absent)}. See `gz-unitree doctor`.")
         report = run_plans(
             plans, out, video=video, verify=verify, jobs=jobs, observer=terminal, cancel=cancel

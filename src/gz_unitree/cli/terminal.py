@@ -17,6 +17,7 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 from gz_unitree.commands.run import Observer
 from gz_unitree.core.prose import counted, listed
 from gz_unitree.report.preflight import checklist
+from gz_unitree.report.repeat import debug_command
 from gz_unitree.report.suite import grid_rows
 from gz_unitree.report.tables import aligned
 from gz_unitree.results.report import Report, RunResult
@@ -48,8 +49,9 @@ def cancel_on_signals() -> Iterator[threading.Event]:
 
 
 class Terminal(Observer):
-    def __init__(self) -> None:
-        self._interactive = sys.stdout.isatty() and not os.environ.get("CI")
+    def __init__(self, *, shows_progress: bool = True) -> None:
+        self._shows_progress = shows_progress
+        self._interactive = shows_progress and sys.stdout.isatty() and not os.environ.get("CI")
         self._console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
         self._bar = Progress(
             TextColumn("{task.description}", markup=False),
@@ -89,6 +91,8 @@ class Terminal(Observer):
             self._bar.add_task("", total=None)
 
     def progress(self, task: str, fraction: float) -> None:
+        if not self._shows_progress:
+            return
         if self._interactive:
             if task not in self._bars:
                 self._bars[task] = self._bar.add_task(task, total=1)
@@ -148,4 +152,6 @@ class Terminal(Observer):
         ):
             reason += f" It has {counted(warnings, 'warning')}."
         self.say(f"{report.verdict.upper()}: {reason}", f"bold {_COLORS[report.verdict]}")
+        if self._shows_progress and (command := next(filter(None, map(debug_command, report.runs)), "")):
+            self.say(f"To debug: {command}")
         self.say(f"Report: {out / ('report.html' if (out / 'report.html').exists() else 'report.json')}")

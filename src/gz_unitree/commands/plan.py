@@ -7,7 +7,7 @@ from typing import Any
 
 from gz_unitree.core.errors import InputError
 from gz_unitree.engines.registry import ENGINES, ready_engines, why_missing
-from gz_unitree.episode.job import Request
+from gz_unitree.episode.job import Debugging, Request
 from gz_unitree.evaluate.judge import require_ready
 from gz_unitree.program.environment import users_environment
 from gz_unitree.program.process import require_runnable
@@ -31,6 +31,7 @@ class Plan:
     realtime: bool = False
     allow_network: bool = False
     in_suite: bool = False
+    debugging: Debugging | None = None
     label: str = ""  # for a scenario that has no file of its own
 
     @property
@@ -52,6 +53,7 @@ class Plan:
             scenario_name=self.name,
             realtime=self.realtime,
             allow_network=self.allow_network,
+            debugging=self.debugging,
         )
 
 

@@ -12,6 +12,19 @@ from gz_unitree.scenario.model import Scenario
 EPISODE_FOLDER = "episode"  # in the scratch folder of its process, and empty at its start
 
 
+class Debugging(Record):
+    """The descriptors are inherited by the episode's process."""
+
+    input: int
+    output: int
+    socket: int  # one for TCP, of the machine's own network
+    at: float | None = None  # simulated s at which a Python program stops
+
+    @property
+    def descriptors(self) -> tuple[int, ...]:
+        return self.input, self.output, self.socket
+
+
 class Request(Record):
     scenario: Scenario
     engine: str
@@ -24,6 +37,7 @@ class Request(Record):
     file_list: str | None = None  # an empty file, in which to list those that the program uses
     directed: bool = False  # the supervisor adds events as it goes
     forks: bool = False  # the program is a copy of one that has loaded, where it allows that
+    debugging: Debugging | None = None
     allow_network: bool = False  # run unconfined if the system offers no way to confine
 
     def with_keys(self, **keys: object) -> Self:

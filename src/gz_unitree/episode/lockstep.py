@@ -4,10 +4,12 @@ At each instant the physics catches up, the state goes out, and the threads that
 After each of these the program runs until it is at rest again.
 """
 
+import math
 import time
 
 from gz_unitree.core.units import NEVER, SECOND
 from gz_unitree.episode import off_clock
+from gz_unitree.episode.debugger import Debugger
 from gz_unitree.episode.endings import Stop, failed
 from gz_unitree.episode.policy_threads import PolicyThreads
 from gz_unitree.episode.polling import Polling
@@ -32,18 +34,20 @@ _CALLBACK = 0  # in place of a thread's number
 
 
 class Lockstep:
-    def __init__(self, session: Session, conductor: Conductor) -> None:
-        self._session = session
+    def __init__(self, session: Session, conductor: Conductor, debugger: Debugger | None = None) -> None:
+        self._session, self._debugger = session, debugger
         self._conductor = conductor
         self._watch = Watch(session.program.processes)
-        self._feeds = off_clock.FeedCheck(conductor, session.program.processes, self._come_to_rest)
+        # A debugger has real timers and a client outside the run, and neither steers the program.
+        watched = list if debugger else session.program.processes
+        self._feeds = off_clock.FeedCheck(conductor, watched, self._come_to_rest)
         self._polling = Polling(conductor)
         compute_time = session.scenario.conditions.compute_time
         self._policy_threads = PolicyThreads(conductor, compute_time) if compute_time else None
         self._on_wake = session.scenario.state_rate == "on-wake"
         self._zero: int | None = None  # on the conductor's clock
         self._began = self._last_busy = time.monotonic()
-        self._hung_at = self._began + session.scenario.connect_timeout
+        self._hung_at = self._limit(session.scenario.connect_timeout)
 
     def run(self) -> None:
         """Raises Stop if the episode ends badly."""
@@ -51,13 +55,15 @@ class Lockstep:
         self._await_connection()
         self._zero = zero = conductor.now
         session.begin()
+        if self._debugger:
+            self._debugger.begin(zero)
         self._watch.find_threads()  # those of the domain that we have left are gone
         conductor.take_receipts()  # what came before time zero came at no time
         session.notes += off_clock.fast_dds_notes(session.program.processes())
         state_due = inspection_due = 0
         published_step = -1
         while session.now < simulation.end:
-            self._hung_at = time.monotonic() + session.scenario.hang_timeout
+            self._hung_at = self._limit(session.scenario.hang_timeout)
             waking = self._on_wake and conductor.next_deadline() <= conductor.now
             if (waking or session.now >= state_due) and simulation.moment.step > published_step:
                 published_step = simulation.moment.step
@@ -73,7 +79,7 @@ class Lockstep:
             if session.now >= inspection_due:
                 inspection_due += _INSPECTION_PERIOD
                 session.notes += self._polling.take_notes(session.now)
-                off_clock.check_sleeps(self._watch.threads)
+                off_clock.check_sleeps(() if self._debugger else self._watch.threads)
                 self._feeds.inspect()
 
             deadline = conductor.next_deadline()
@@ -95,6 +101,9 @@ class Lockstep:
         """After the episode, so that the program can end."""
         if self._watch.settle() and not self._conductor.wake_next()[0]:
             self._skip_to_next_deadline()
+
+    def _limit(self, seconds: float) -> float:
+        return math.inf if self._debugger else time.monotonic() + seconds
 
     def _await_connection(self) -> None:
         session, conductor = self._session, self._conductor
@@ -119,10 +128,14 @@ class Lockstep:
                     session.check_program()
                     raise session.never_connected("it asks for nothing that this robot offers")
             try:
-                session.check_still_coming(time.monotonic() - self._began)
-                if conductor.next_deadline() > _IDLE_HORIZON and (
-                    time.monotonic() - self._last_busy > _IDLE_PATIENCE
-                    or (conductor.next_deadline() == NEVER and session.program.awaits_keys())
+                session.check_still_coming(0 if self._debugger else time.monotonic() - self._began)
+                if (
+                    not self._debugger
+                    and conductor.next_deadline() > _IDLE_HORIZON
+                    and (
+                        time.monotonic() - self._last_busy > _IDLE_PATIENCE
+                        or (conductor.next_deadline() == NEVER and session.program.awaits_keys())
+                    )
                 ):
                     raise session.never_connected("it only waits")
             except Stop:
@@ -172,7 +185,10 @@ class Lockstep:
         session, watch = self._session, self._watch
         commanded, pauses = False, 0
         while True:
-            if not watch.settle():
+            is_at_rest = watch.settle()
+            if self._debugger and self._debugger.holds(session.program, session.now, is_at_rest=is_at_rest):
+                session.save_and_report()
+            elif not is_at_rest:
                 if watch.was_busy:
                     self._excuse_starvation()
                 session.program.keyboard.drain()
@@ -188,6 +204,8 @@ class Lockstep:
                 elif received and received.new_endpoints:
                     pauses = max(pauses, _PAUSES_FOR_AN_ENDPOINT)
                 commanded = commanded or bool(received and received.commands)
+                if self._debugger and received and received.commands:
+                    self._debugger.see_command()
                 if pauses:
                     pauses -= 1
                     time.sleep(_DISCOVERY_PAUSE)
@@ -270,8 +288,9 @@ class Lockstep:
             )
         stalled = session.now - session.last_command_at > _DEADLOCK_SILENCE
         session.notes += self._feeds.conclude(stalled=stalled)
+        session.notes += self._debugger.notes() if self._debugger else []
         if stalled and session.program.processes():
-            off_clock.check_sleeps(self._watch.threads, stuck=True)
+            off_clock.check_sleeps(() if self._debugger else self._watch.threads, stuck=True)
             if (
                 session.bridge.decoder.received
                 and not session.program.awaits_keys()

@@ -13,6 +13,7 @@ from typing import Any
 
 from gz_unitree.core.errors import GzUnitreeError
 from gz_unitree.engines.base import Engine, RemoteEngine
+from gz_unitree.episode.debugger import Debugger
 from gz_unitree.episode.endings import Stop, broke
 from gz_unitree.episode.job import EPISODE_FOLDER, Job, Status
 from gz_unitree.episode.kept import Kept, network_is_as_new
@@ -172,7 +173,7 @@ class _Episode:
             realtime=request.realtime,
             date=scenario.date,
             shortest_sleep=scenario.shortest_sleep,
-            terminal=request.directed or scenario.uses_keyboard,
+            terminal=request.directed or scenario.uses_keyboard or bool(request.debugging),
             stdin=scenario.stdin,
             gamepad=bool(scenario.gamepad),
         )
@@ -181,13 +182,16 @@ class _Episode:
         file_list = Path(request.file_list) if request.file_list else None
         date = template.date if template else launch.date_now()
         around = clean_up.enter_context(Surroundings(launch, Path(self.job.log), file_list, date))
+        debugger = Debugger(request.debugging, around, bridge) if request.debugging else None
         program = Program(around, template)
         simulation = load()
         simulation.operator = operator = ScriptedOperator(scenario, self.job.world)
         self.session = Session(request, bridge, simulation, operator, program, around.gamepad, self._tell)
         pace: Lockstep | RealTime
         if around.conductor:
-            pace = clean_up.enter_context(contextlib.closing(Lockstep(self.session, around.conductor)))
+            pace = clean_up.enter_context(
+                contextlib.closing(Lockstep(self.session, around.conductor, debugger))
+            )
         else:
             pace = RealTime(self.session)
         clean_up.callback(program.end, pace.let_run)

@@ -24,7 +24,8 @@ class EpisodeProcess(Supervisor):
         if self.job:
             self.channel.send(job.model_dump(exclude_none=True))
         else:
-            self.begin("gz_unitree.episode.worker", job.model_dump(exclude_none=True))
+            passed = job.request.debugging.descriptors if job.request.debugging else ()
+            self.begin("gz_unitree.episode.worker", job.model_dump(exclude_none=True), pass_fds=passed)
         self.job, self.is_ready = job, False
 
     def wind_down(self, cancel: threading.Event) -> None:

@@ -9,6 +9,7 @@ from gz_unitree.explain.causes import diagnose
 from gz_unitree.explain.deeds import deeds
 from gz_unitree.explain.notes import run_notes
 from gz_unitree.explain.observed_run import ObservedRun
+from gz_unitree.explain.onset import debug_time
 from gz_unitree.explain.phases import DOING
 from gz_unitree.explain.warnings import run_warnings
 from gz_unitree.results.facts import Line
@@ -35,6 +36,7 @@ class Explanation:
     warnings: tuple[str, ...] = ()
     warning_kinds: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    debug_at: float | None = None
 
 
 def explain(judgement: Judgement, printed: tuple[Line, ...]) -> Explanation:
@@ -54,6 +56,7 @@ def explain(judgement: Judgement, printed: tuple[Line, ...]) -> Explanation:
         warnings=tuple(warnings.values()),
         warning_kinds=tuple(warnings),
         notes=tuple(run_notes(run, name or ending.cause)),
+        debug_at=debug_time(run) if judgement.verdict == "fail" else None,
     )
 
 

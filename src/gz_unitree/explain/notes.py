@@ -14,6 +14,7 @@ from gz_unitree.scenario.checks import Checks
 from gz_unitree.scenario.metrics import CHECKED, METRICS
 
 _CAMERA = re.compile("video|camera|image", re.IGNORECASE)
+_DEBUGGERS = ("(Pdb)", "(Pdb++)", "ipdb>", "(gdb)")
 _OF_THE_STICKS = ("max_velocity_error", "max_yaw_rate_error")
 # For a diagnosis or a cause, the notes that its reason makes needless.
 _SAID_BY = {
@@ -35,6 +36,10 @@ def run_notes(run: ObservedRun, told: str) -> Iterator[str]:
             yield f"The program exited before the end. Its last command, at {last:.2f} s, stayed in force."
         elif run.trajectory.sim_seconds - last > LONG_SILENCE:
             yield f"The program sent no command after {last:.2f} s. That one stayed in force."
+    if run.facts.stopped_early:
+        yield "The run was stopped soon after the fall, which had decided it (stop_early)."
+    if run.facts.awaits_keys and run.lines and run.lines[-1].text.endswith(_DEBUGGERS):
+        yield "The program stopped in a debugger. To get its prompt, repeat the run with --debug."
     yield from _unreached(run)
     for name in ("joint_error", "body_error"):
         if reading := run.readings.get(name):
@@ -104,7 +109,9 @@ def _unreached(run: ObservedRun) -> Iterator[str]:
     scenario, end = run.episode.scenario, run.trajectory.sim_seconds
     if not end:
         return
-    if missed := [event for event in scenario.events if event.at >= end and not event.after]:
+    if not run.facts.stopped_early and (
+        missed := [event for event in scenario.events if event.at >= end and not event.after]
+    ):
         named = some(f"{event.label} at {event.at:g} s" for event in missed)
         yield f"The run ended at {end:g} s, so these events never happened: {named}."
     if scenario.conditions.push and run.released_at is None:

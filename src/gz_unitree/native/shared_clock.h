@@ -11,7 +11,8 @@
 #include <time.h>
 
 #define CLOCK_VARIABLE "GZ_UNITREE_CLOCK"
-#define WAKE_SIGNAL (SIGRTMAX - 5)
+// gdb stops at a real-time signal, and passes the other on in silence.
+#define WAKE_SIGNAL_OF(shared) ((shared)->debugging.is_on ? SIGURG : SIGRTMAX - 5)
 #define MAX_WAITS 4096
 #define MAX_RECEIPTS 64
 #define MAX_COMPUTING 8
@@ -39,7 +40,18 @@ struct wait {
   struct timespec until;
 };
 
+// Mirrored in program/conductor.py.
+struct debugging {
+  int64_t stop_at;  // simulated ns from which a Python program stops after a write, or 0
+  int is_on;
+  int stop_thread;  // the id of the thread whose write counts, or 0 for any
+  int last_writer;  // a thread's id
+  _Atomic int threads_held;  // in a debugger, which holds simulated time still
+  _Atomic int prompts;       // of those, the ones that read the debugger's own terminal
+};
+
 struct shared_clock {
+  struct debugging debugging;
   _Atomic int64_t now;    // simulated ns since the program's start
   int64_t date;           // ns since 1970 at that start
   int64_t shortest_wait;  // ns. Without it a loop around usleep(1) would all but stop time

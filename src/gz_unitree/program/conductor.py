@@ -27,6 +27,18 @@ def conductor_library() -> ctypes.CDLL:
     return library
 
 
+class DebuggingState(ctypes.Structure):
+    """The first part of the shared memory."""
+
+    _fields_ = (
+        ("stop_at", c_int64),
+        *(
+            (name, ctypes.c_int)
+            for name in ("is_on", "stop_thread", "last_writer", "threads_held", "prompts")
+        ),
+    )
+
+
 class Conductor:
     """Times are nanoseconds since the program's start."""
 
@@ -41,6 +53,7 @@ class Conductor:
             )  # a full disk shows now, not as SIGBUS
             self._memory = mmap.mmap(file.fileno(), 0)
         self._shared = ctypes.addressof(ctypes.c_char.from_buffer(self._memory))
+        self.debugging = DebuggingState.from_buffer(self._memory)
         library.set_shortest_wait(self._shared, round(shortest_sleep * SECOND))
         library.set_date(self._shared, date * SECOND)
 

@@ -7,6 +7,7 @@ import select
 import struct
 import termios
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ class Keyboard:
 
     def __init__(self, log: ProgramLog, scratch: Path, *, terminal: bool) -> None:
         self._log, self._is_terminal = log, terminal
+        self.also_show: Callable[[bytes], None] = lambda _: None  # the output, besides the log
         self._ours, self._theirs = os.openpty() if terminal else os.pipe()[::-1]
         self.name = os.readlink(f"/proc/self/fd/{self._theirs}")  # noqa: PTH115
         output = self._theirs if terminal else log.descriptor
@@ -58,6 +60,11 @@ class Keyboard:
         """In bytes."""
         return int(struct.unpack("i", fcntl.ioctl(self._theirs, termios.FIONREAD, bytes(4)))[0])
 
+    def echo(self) -> None:
+        modes = termios.tcgetattr(self._theirs)
+        modes[_LOCAL_MODES] |= termios.ECHO
+        termios.tcsetattr(self._theirs, termios.TCSANOW, modes)
+
     def take_back(self, count: int) -> None:
         """The first so many unread bytes."""
         while count:
@@ -76,7 +83,7 @@ class Keyboard:
         """Returns once they can be read, and whoever waits for them has been woken."""
         was_unread = self._is_terminal and self._can_be_read()
         with contextlib.suppress(BlockingIOError):  # a full terminal drops keys, as a real one does
-            os.write(self._ours, keys.encode())
+            os.write(self._ours, keys.encode(errors="surrogateescape"))
         if was_unread:
             time.sleep(0.02)
         elif self._is_terminal:
@@ -92,7 +99,6 @@ class Keyboard:
         """Move output to the log. If there was any, a writer that was blocked may be awake again."""
         if self._is_terminal:
             with contextlib.suppress(OSError):
-                return bool(
-                    os.write(self._log.descriptor, os.read(self._ours, 2**16).replace(b"\r\n", b"\n"))
-                )
+                self.also_show(output := os.read(self._ours, 2**16).replace(b"\r\n", b"\n"))
+                return bool(os.write(self._log.descriptor, output))
         return False

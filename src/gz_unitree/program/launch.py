@@ -53,11 +53,11 @@ class Surroundings(contextlib.ExitStack):
         )
         self.keyboard.type(launch.stdin)
         own = program_environment(launch.environment, launch.interfaces, clock)
-        self._environment = self.gamepad.variables | own | self.keyboard.variables
+        self.environment = self.gamepad.variables | own | self.keyboard.variables
         if file_list:
             (link := scratch / "files").unlink(missing_ok=True)
             link.symlink_to(file_list)
-            self._environment[OPENED_VARIABLE] = str(link)
+            self.environment[OPENED_VARIABLE] = str(link)
 
     def start(self, pass_fds: Sequence[int] = ()) -> subprocess.Popen[bytes]:
         command = self.launch.command
@@ -65,7 +65,7 @@ class Surroundings(contextlib.ExitStack):
             return subprocess.Popen(
                 command,
                 cwd=self.launch.folder,
-                env=self._environment,
+                env=self.environment,
                 **self.keyboard.streams,
                 pass_fds=pass_fds,
                 start_new_session=True,

@@ -1,5 +1,9 @@
 """The robot as a DDS program sees it."""
 
+import contextlib
+import itertools
+import os
+import socket
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -17,6 +21,7 @@ from gz_unitree.protocol.states import LOW_STATE_TOPIC, SLOW_PERIOD, StateEncode
 from gz_unitree.results.facts import COMMAND_TOPIC, Facts, RefusedCall, Silence, Topic
 from gz_unitree.scenario.model import Scenario
 from gz_unitree.simulation.core import Simulation
+from gz_unitree.system.confine import ADDRESS_VARIABLE
 
 DOMAINS = (0, 1)
 DEFAULT_STATE_RATE = 500.0
@@ -150,6 +155,14 @@ class Bridge:
             if not domain.has_peer:
                 domain.participant.close()
         self._domains = [domain for domain in self._domains if domain.has_peer]
+
+    def vouch_for_program(self, our_ports: set[int]) -> None:
+        """A process that gdb has stopped is silent, and DDS would forget its readers and writers."""
+        packets = [packet for domain in self._domains for packet in domain.participant.signs_of_life()]
+        address = os.environ.get(ADDRESS_VARIABLE, "127.0.0.1")
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender, contextlib.suppress(OSError):
+            for packet, port in itertools.product(packets, our_ports):
+                sender.sendto(packet, (address, port))
 
     def offer(self) -> str:
         """What a program has to match, in a sentence."""

@@ -1,6 +1,7 @@
 """The robot's presence in one DDS domain, on the loopback interface only."""
 
 import ctypes
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -21,7 +22,7 @@ _CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
     <MaxAutoParticipantIndex>20</MaxAutoParticipantIndex>
     <Peers><Peer address="127.0.0.1"/></Peers>
     <SPDPInterval>1s</SPDPInterval>
-    <LeaseDuration>600s</LeaseDuration>
+    <LeaseDuration>3600s</LeaseDuration>
   </Discovery>
   <Internal>
     <MultipleReceiveThreads>false</MultipleReceiveThreads>
@@ -30,6 +31,9 @@ _CONFIGURATION = b"""<CycloneDDS><Domain Id="any">
   <Tracing><Category>error</Category><OutputFile>stderr</OutputFile></Tracing>
 </Domain></CycloneDDS>"""
 READER_DEPTH = 256
+_RTPS = b"RTPS\x02\x01\x01\x10"  # version 2.1, and Cyclone's number as a vendor
+# From the writer of publications, which every participant has, to a reader that none has. It offers nothing.
+_IDLE_HEARTBEAT = struct.pack("<BBH4s4siIiIi", 7, 3, 28, b"\xff\xff\xff\x07", b"\0\0\3\xc2", 0, 1, 0, 0, 0)
 
 
 _FIRST_PORT, _PORTS_OF_A_DOMAIN, _FIRST_UNICAST, _LAST_UNICAST = 7400, 250, 10, 50  # RTPS's port mapping
@@ -61,7 +65,7 @@ class Participant:
         self._handle = checked(dds.dds_create_participant(domain, None, None), f"join domain {domain}")
         key = ctypes.create_string_buffer(16)
         dds.dds_get_guid(self._handle, key)
-        self._key = key.raw
+        self._key, self._peers = key.raw, set[bytes]()
         self._waitset = checked(dds.dds_create_waitset(self._handle), "make a waitset")
         self._ready = (ctypes.c_size_t * 64)()
         self._info = cyclone.SampleInfo()
@@ -107,7 +111,13 @@ class Participant:
                 yield self._info.publication_handle
 
     def new_peers(self) -> int:
-        return sum(ctypes.string_at(sample, 16) != self._key for sample in self._loans(self.peer_reader))
+        keys = {ctypes.string_at(sample, 16) for sample in self._loans(self.peer_reader)} - {self._key}
+        self._peers |= keys
+        return len(keys)
+
+    def signs_of_life(self) -> list[bytes]:
+        """An RTPS packet in the name of each peer, which renews its lease and has no other effect."""
+        return [_RTPS + key[:12] + _IDLE_HEARTBEAT for key in self._peers]
 
     def new_endpoints(self, reader: int) -> list[Endpoint]:
         return [

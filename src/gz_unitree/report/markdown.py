@@ -6,6 +6,7 @@ from gz_unitree.core.prose import listed
 from gz_unitree.report.comparison.ranking import argument_ranking
 from gz_unitree.report.escaping import fenced, inline, table
 from gz_unitree.report.preflight import checklist, not_tried
+from gz_unitree.report.repeat import debug_command
 from gz_unitree.report.suite import cell_text, grid
 from gz_unitree.report.tables import (
     margin_rows,
@@ -156,4 +157,6 @@ def _details(report: Report, run: RunResult, prefix: str = "") -> str:
         parts += ["The end of the log:", fenced(run.log_tail[-_LOG_CHARACTERS:])]
     if not run.passed and 0 < len(run.repeat) <= _LOG_CHARACTERS:
         parts += ["To repeat:", fenced(run.repeat)]
+        if run.debug_at is not None and debug_command(run):
+            parts.append(f"To stop just before it goes wrong, add `--debug-at {run.debug_at:g}`.")
     return "\n\n".join(parts)

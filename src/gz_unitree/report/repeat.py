@@ -45,3 +45,12 @@ class Repeater:
             words += ["--set", f"{key}={toml_value(value)}"]
         words += [*self._tail, *with_argument(self._command, run.argument)]
         return run.model_copy(update={"repeat": shlex.join(words)})
+
+
+def debug_command(run: RunResult) -> str:
+    """For a failure in lockstep: the command that stops just before things went wrong."""
+    words = shlex.split(run.repeat)
+    if run.verdict != "fail" or "--" not in words or words[words.index("--") - 1] == "--realtime":
+        return ""
+    option = ["--debug"] if run.debug_at is None else ["--debug-at", f"{run.debug_at:g}"]
+    return shlex.join([*words[: words.index("--")], *option, *words[words.index("--") :]])

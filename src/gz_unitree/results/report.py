@@ -131,6 +131,7 @@ class RunResult(Stored):
     seed: int = 0
     conditions: dict[str, Setting] = {}  # noqa: RUF012
     repeat: str = ""  # the shell command that runs it again
+    debug_at: float | None = None  # simulated s just before a Python program's run went wrong
     folder: str = ""  # relative to the result folder
     video: Video | None = None
 

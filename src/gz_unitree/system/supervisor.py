@@ -6,7 +6,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +49,9 @@ def assignment() -> tuple[Any, Path, Channel]:
 
 
 class Supervisor(ProcessTree):
-    def begin(self, module: str, job: Any, variables: Mapping[str, str] | None = None) -> None:
+    def begin(
+        self, module: str, job: Any, variables: Mapping[str, str] | None = None, pass_fds: Sequence[int] = ()
+    ) -> None:
         (self.scratch / _JOB).write_text(json.dumps(job))
         ours, theirs = socket.socketpair()
         ours.settimeout(0.05)
@@ -58,7 +60,10 @@ class Supervisor(ProcessTree):
             # With -P, no file in the current folder can shadow an import.
             command = [sys.executable, "-P", "-m", module, str(self.scratch), str(theirs.fileno())]
             self.start(
-                command, env=our_environment() | dict(variables or {}), log=log, pass_fds=[theirs.fileno()]
+                command,
+                env=our_environment() | dict(variables or {}),
+                log=log,
+                pass_fds=[theirs.fileno(), *pass_fds],
             )
 
     def receive(self, patience: float, cancel: threading.Event) -> Any:

@@ -217,7 +217,14 @@ def _with_skills(context: TrialContext, walk: Walk, effects: Callable[[Walk], Ef
     starts = [] if any(action.releases for _, action in walk.startup) else _floor_starts(robot)
     trials: list[Action | str] = [*modes[:room], *starts]
     named = zip(map(_name, trials), context.executor.map(tried, trials), strict=True)
-    learned.skills = {name: skill for name, skill in named if skill}
+    for name, skill in named:
+        does = skill and replace(skill, events=[])
+        if twin := next(
+            (other for other, each in learned.skills.items() if replace(each, events=[]) == does), ""
+        ):
+            learned.remarks.append(f"{name} does the same as {twin}, so it has no scenario.")
+        elif skill:
+            learned.skills[name] = skill
     if not walk.stands and learned.skills:  # it can only get up
         main = learned.skills.pop(next(iter(learned.skills)))
     learned.main = main

@@ -9,6 +9,7 @@
 
 #define CALLER __builtin_return_address(0)
 #define BEFORE_ALL (-2000)  // a deadline in ns, which the harness meets as soon as all is at rest
+#define WAKE_SIGNAL WAKE_SIGNAL_OF(shared_clock())
 #define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
 
 // Each of these files uses only those named before it. The others use them, and timer_calls.c uses timers.c.
@@ -25,6 +26,12 @@ struct wait* begin_wait(int64_t deadline, enum wait_kind kind);
 struct wait* begin_timed_wait(int64_t deadline);
 void end_wait(struct wait* wait);
 void pause_until(int64_t deadline, enum wait_kind kind);
+
+// debugging.c, which waits.c uses too
+enum thread_mode { IN_LOCKSTEP, HELD, HELD_AT_A_PROMPT, ON_THE_REAL_CLOCK };  // mirrored in hooks/debuggers.py
+extern PER_THREAD enum thread_mode thread_mode;
+extern bool is_debugger;  // this process
+void stop_after_write(void);  // for a reading of the clock by Cyclone DDS
 
 // template.c, which waits.c uses too
 void stop_if_template(void);  // before what copies could not share. Only a copy returns from it

@@ -69,6 +69,7 @@ static void pause_spinning_thread(void) {
 }
 
 void count_spin(void) {
+  if (thread_mode != IN_LOCKSTEP) return;
   if (instant_of_reads != simulated_now()) {
     instant_of_reads = simulated_now();
     reads = 0;
@@ -83,12 +84,13 @@ void count_spin(void) {
 // Python reads the clock before it waits for a lock or for the interpreter. Whether it has to wait is a race
 // between its threads, which must not decide when a spin is paused.
 void uncount_reading_before_wait(void) {
-  if (Py_IsInitialized && reads > 0) reads--;
+  if (Py_IsInitialized && reads > 0 && thread_mode == IN_LOCKSTEP) reads--;
 }
 
 // Python 3.11 reads the clock and then calls this each time it takes a lock. That is no spin.
 EXPORT int sem_trywait(sem_t* semaphore) {
   int result = REAL(sem_trywait)(semaphore);
+  if (thread_mode != IN_LOCKSTEP) return result;
   if (result == 0 && reads > 0) reads--;
   if (result == 0 && Py_IsInitialized) forget_last_reading();
   return result;
@@ -106,6 +108,7 @@ static int read_for_dds(clockid_t clock, bool is_date, struct timespec* time, co
   static PER_THREAD int64_t last_instant = -1;
   let_new_writers_be_found();
   compute_before_write();
+  stop_after_write();
   bool repeats = !is_date && clock == last_clock && last_instant == simulated_now();
   last_clock = clock;
   last_instant = simulated_now();
@@ -120,7 +123,7 @@ static int read_clock(clockid_t clock, struct timespec* time, const void* caller
   if (origin < 0) return REAL(clock_gettime)(clock, time);
   if (inside_dds(caller)) return read_for_dds(clock, origin >= FIRST_DATE, time, caller);
   count_spin();
-  *time = to_timespec(origin + read_thread_clock());
+  *time = to_timespec(origin + (thread_mode == IN_LOCKSTEP ? read_thread_clock() : thread_now()));
   return 0;
 }
 

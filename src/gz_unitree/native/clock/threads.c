@@ -39,13 +39,15 @@ bool on_simulated_time(const void* caller) {
 struct start {
   void* (*function)(void*);
   void* argument;
-  uint32_t order;  // 0 for a thread of DDS
+  uint32_t order;  // 0 for a thread of DDS or of a debugger
+  enum thread_mode mode;
 };
 
 static void* begin_thread(void* allocated) {
   struct start start = *(struct start*)allocated;
   free(allocated);
   thread_order = start.order;
+  thread_mode = start.mode;
   started_by_dds = !start.order;
   // Else its first cycle would race with the rest of its creator's work.
   if (start.order) pause_until(simulated_now(), WAIT_START);
@@ -54,11 +56,13 @@ static void* begin_thread(void* allocated) {
 
 EXPORT int pthread_create(pthread_t* thread, const pthread_attr_t* attributes, void* (*function)(void*),
                           void* argument) {
-  if (!shared_clock()) return REAL(pthread_create)(thread, attributes, function, argument);
+  bool of_debugger = thread_mode != IN_LOCKSTEP;
+  if (!of_debugger && !shared_clock()) return REAL(pthread_create)(thread, attributes, function, argument);
   stop_if_template();
   struct start* start = malloc(sizeof *start);
   if (!start) return EAGAIN;
-  *start = (struct start){function, argument, inside_dds(CALLER) ? 0 : next_thread_order()};
+  *start = (struct start){function, argument, of_debugger || inside_dds(CALLER) ? 0 : next_thread_order(),
+                          of_debugger ? ON_THE_REAL_CLOCK : IN_LOCKSTEP};
   int error = REAL(pthread_create)(thread, attributes, begin_thread, start);
   if (error) free(start);
   return error;

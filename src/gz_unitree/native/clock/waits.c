@@ -11,6 +11,7 @@
 #include "clock.h"
 
 #define FAR_FUTURE_SECONDS (INT64_C(1) << 32)
+#define DEBUGGERS_NAP 2000000  // ns
 
 PER_THREAD uint32_t thread_order;
 static struct shared_clock* shared;
@@ -25,6 +26,7 @@ static void after_fork(void) { thread_order = next_thread_order(); }
 // On first use, since other libraries read the clock before our constructor runs.
 struct shared_clock* shared_clock(void) {
   static bool tried;
+  if (is_debugger || thread_mode == ON_THE_REAL_CLOCK) return NULL;
   if (__builtin_expect(tried, true)) return shared;
   tried = true;
   int saved_errno = errno;
@@ -68,11 +70,11 @@ int64_t after(int64_t nanoseconds) {
 
 // Each time, since programs block and reset signals wholesale.
 static void let_wake_signal_interrupt(void) {
-  sigaction(WAKE_SIGNAL,
+  sigaction(WAKE_SIGNAL_OF(shared),
             &(struct sigaction){.sa_handler = on_wake_signal, .sa_flags = SA_RESTART | SA_ONSTACK}, NULL);
   sigset_t signals;
   sigemptyset(&signals);
-  sigaddset(&signals, WAKE_SIGNAL);
+  sigaddset(&signals, WAKE_SIGNAL_OF(shared));
   pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
 }
 
@@ -107,6 +109,10 @@ struct wait* begin_wait(int64_t deadline, enum wait_kind kind) {
 
 struct wait* begin_timed_wait(int64_t deadline) {
   if (deadline <= shared->now) return &already_due;
+  if (thread_mode != IN_LOCKSTEP) {  // a debugger that polls for its user's next step
+    REAL(nanosleep)(&(struct timespec){.tv_nsec = DEBUGGERS_NAP}, NULL);
+    return &already_due;
+  }
   int64_t soonest = shared->now + shared->shortest_wait;
   if (soonest < thread_now()) soonest = thread_now();
   return begin_wait(deadline < soonest ? soonest : deadline, WAIT_TIMED);
@@ -126,6 +132,7 @@ static int64_t process_cpu(void) {
 
 // Unlike a sleep, it ends early for no signal, and no thread can be cancelled in it.
 void pause_until(int64_t deadline, enum wait_kind kind) {
+  if (thread_mode != IN_LOCKSTEP) return;
   int saved_errno = errno;
   struct wait* wait = begin_wait(deadline, kind);
   // A creator may spin until its thread has begun. Then no turn ever comes, so the thread takes one.

@@ -65,7 +65,7 @@ EXPORT int64_t wake_next(struct shared_clock* shared) {
     wait->timeout.tv_sec = 0;
     wait->until.tv_sec = -1;
     shared->last_woken = tid;
-    if (syscall(SYS_tgkill, pid, tid, WAKE_SIGNAL) == 0) return woken;
+    if (syscall(SYS_tgkill, pid, tid, WAKE_SIGNAL_OF(shared)) == 0) return woken;
     wait->state = WAIT_FREE;  // the thread ended while it waited
   }
   return 0;

@@ -10,7 +10,7 @@ import sys
 
 TYPE_CHECKING = False  # importing `typing` would cost each process of the program several ms
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from importlib.machinery import ModuleSpec
     from types import ModuleType
     from typing import Any
@@ -35,16 +35,32 @@ def _hook(file: str) -> Any:
     return sys.modules[name]
 
 
-class _KeyboardLibraries:
-    """Gives pygame and pynput the scenario's keys, in place of those of a screen."""
+def _connect_pygame(pygame: ModuleType) -> None:
+    _hook("pygame_keyboard").connect(pygame, _hook("strokes").Strokes())
+
+
+class _Libraries:
+    """Gives pygame and pynput the scenario's keys, in place of those of a screen, and meets debuggers."""
+
+    def __init__(self) -> None:
+        self._once_loaded: dict[str, Callable[[ModuleType], None]] = {"pygame": _connect_pygame}
+        if "GZ_UNITREE_DEBUGGER" in os.environ and "GZ_UNITREE_CLOCK" in os.environ:
+            debuggers = _hook("debuggers")
+            debuggers.await_stop()
+            self._once_loaded["pdb"] = debuggers.connect_pdb
+            self._once_loaded["pydevd"] = debuggers.connect_pydevd
+            self._once_loaded["debugpy.server.api"] = debuggers.connect_debugpy
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        if name == "pygame":
+            os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
+            os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
         if name == "pynput":
             os.environ.update(PYNPUT_BACKEND_KEYBOARD="dummy", PYNPUT_BACKEND_MOUSE="dummy")
         if name == "pynput.keyboard._dummy":
             _hook("strokes")
             return _spec(name, "pynput_keyboard")  # type: ignore[no-any-return]
-        if name != "pygame":
+        if name not in self._once_loaded:
             return None
         from importlib.machinery import PathFinder
 
@@ -52,11 +68,9 @@ class _KeyboardLibraries:
         if spec and spec.origin:
             execute = spec.loader.exec_module
 
-            def execute_and_connect(pygame: ModuleType) -> None:
-                os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
-                os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
-                execute(pygame)
-                _hook("pygame_keyboard").connect(pygame, _hook("strokes").Strokes())
+            def execute_and_connect(module: ModuleType) -> None:
+                execute(module)
+                self._once_loaded[name](module)
 
             spec.loader.exec_module = execute_and_connect
         return spec  # type: ignore[no-any-return]
@@ -79,5 +93,5 @@ def _step_aside() -> None:
 
 
 if __name__ == "sitecustomize":
-    sys.meta_path.insert(0, _KeyboardLibraries())
+    sys.meta_path.insert(0, _Libraries())
     _step_aside()
