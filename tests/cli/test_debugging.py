@@ -88,7 +88,7 @@ def test_pdb_stops_the_commanding_thread_and_then_at_a_breakpoint(terminal, undi
     command, usual = undisturbed
     user = terminal("--debug-at", "0.5", "--", *command, STOP="breakpoint()")
     assert "simulated time stands at 0.500 s" in user.until("(Pdb) ")
-    assert "drive()" in user.answer("up")
+    assert "drive()" in user.answer("where").rpartition("> /")[2]
     assert re.search(r"\b500\b", user.answer("p robot.state.tick"))
     # So many readings would pass for a busy wait, which moves the clock.
     assert re.search(r"\b1\b", user.answer("p len({time.sleep(0) or time.time() for _ in range(5000)})"))

@@ -22,7 +22,8 @@ from gz_unitree.report.run_result import result_of
 from gz_unitree.results.trajectory import ARRAYS, Ending
 from gz_unitree.scenario.checks import Checks
 
-BOUNDS = [name for name in Checks.model_fields if name.startswith("max_")]
+NOT_OF_A_WALK = ("max_time_to_stand", "max_joint_error", "max_body_error", "max_world_error")
+BOUNDS = [name for name in Checks.model_fields if name.startswith("max_") and name not in NOT_OF_A_WALK]
 
 
 def failed(run):

@@ -98,10 +98,10 @@ def test_the_go2s_other_topics_and_its_services(tmp_path):
         "feet": True,
         "remote": [0.5, 1 << 9],
         "height": pytest.approx(float(outcome.trajectory.base_position[50, 2])),
-        "switcher": ANSWERS,
-        "stand": 3203,
+        "switcher": [*ANSWERS[:2], [0, None], *ANSWERS[3:]],  # unlike the plugin alone, it takes SelectMode
+        "stand": 0,
     }
-    assert "service sport (API 1005)" in outcome.notes
+    assert "StandDown succeeded, but did not move the robot" in outcome.notes
     assert "rt/utlidar/state, which is not simulated" in outcome.run.reason
 
 

@@ -188,7 +188,7 @@ def test_but_it_must_stand_for_all_of_the_checked_stretch(tmp_path, reach, event
         ({"events": [{"after": "log:", "press": "A"}]}, "nothing to wait for"),
         ({"events": [{"at": 1, "press": "LT+A"}]}, "Did you mean 'L2'"),
         ({"events": [{"at": 1, "gantry": "catch"}, {"at": 2, "gantry": "release"}]}, "comes before"),
-        ({"start": "lying", "events": [{"at": 1, "gantry": "release"}]}, "free from the start"),
+        ({"start": "lying", "events": [{"at": 1, "gantry": "release"}]}, "free at once"),
         ({"date": "yesterday"}, "is no date"),
     ],
 )

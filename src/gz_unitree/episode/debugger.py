@@ -51,7 +51,8 @@ class Debugger:
         self._was_held = bool(state.prompts)
         console.show_prompts()
         # Input from a pipe is meant for the debugger, and a program that reads keys must not get it.
-        is_wanted = is_held or console.is_interactive or (not self._has_begun and program.awaits_keys())
+        is_wanted = bool(state.prompts) or is_stopped or console.is_interactive
+        is_wanted = is_wanted or (not self._has_begun and program.awaits_keys())
         has_typed = is_wanted and console.pass_keys(to_prompt=bool(state.prompts))
         if is_held:
             self._open_port()

@@ -15,6 +15,7 @@ _LAGS, _OLDEST_STATE = 3, 0.06  # cycles, and s, by which the angles that a prog
 _LEAST_JOINTS = 10  # twice the number of factors. Fewer would fit anything
 _UNEXPLAINED = 0.3  # of the bend of the targets. A policy's network leaves most of it
 _RECENT, _LEAST_BLENDS = 8, 2  # cycles. A limb that meets its stop spoils a few
+_BRIEF = 0.5  # s: shorter than any ramp to a pose
 
 
 class PolicyDetector(ControlDetector):
@@ -27,6 +28,7 @@ class PolicyDetector(ControlDetector):
         self._angles: deque[Floats] = deque(maxlen=_LAGS + 2)
         self._times: deque[float] = deque(maxlen=3)  # of the points of the curve
         self._blends: deque[bool] = deque(maxlen=_RECENT)
+        self.has_seen_blend = False
 
     def _examine(self, at: float, command: Floats, measured: Floats) -> None:
         self._angles.append(measured)
@@ -38,6 +40,7 @@ class PolicyDetector(ControlDetector):
     def _follow_curve(self, at: float) -> None:
         self._blends.append(self.kind != "control" and self._is_blend())
         if self._blends[-1] or sum(self._blends) >= _LEAST_BLENDS:
+            self.has_seen_blend = True
             self._bends.clear()
             self._turns.clear()
         else:
@@ -68,4 +71,11 @@ class PolicyDetector(ControlDetector):
 
 def phase_starts(trajectory: Trajectory) -> list[tuple[float, Kind]]:
     """When each phase of a recorded run began."""
-    return replayed(trajectory, PolicyDetector(trajectory.episode.scenario, trajectory.episode.world))
+    detector = PolicyDetector(trajectory.episode.scenario, trajectory.episode.world)
+    starts = replayed(trajectory, detector)
+    # A controller's first cycles may look like a blend. If it is soon known for one, it began with them.
+    for began, kind in replayed(trajectory) if detector.has_seen_blend else ():
+        later = [at for at, each in starts if each == kind == "control" and began < at <= began + _BRIEF]
+        if later:
+            starts = sorted([(began, kind), *(each for each in starts if not began <= each[0] <= later[0])])
+    return starts

@@ -11,7 +11,7 @@ import pytest
 from support.places import PROGRAMS
 
 from gz_unitree.commands.init import learn
-from gz_unitree.commands.init.startup import find_startup
+from gz_unitree.commands.init.startup import find_startup, without_needless_actions
 from gz_unitree.commands.init.trial import GaveUp, TrialContext
 from gz_unitree.commands.init.walking import find_walk
 from gz_unitree.core.errors import RunError
@@ -64,6 +64,9 @@ class FakeExecutor:
     def __init__(self, *start_up):
         self.start_up, self.cancel = start_up, threading.Event()
 
+    def kept_warm(self):
+        return contextlib.nullcontext()
+
     def directed(self, request):
         return contextlib.nullcontext(FakeTrial(*self.start_up))
 
@@ -107,3 +110,18 @@ def test_an_interrupted_search_is_an_error_and_no_guess(monkeypatch, tmp_path):
     monkeypatch.setattr(learn, "Executor", lambda *_: executor)
     with pytest.raises(RunError, match="interrupted"):
         learn.learn(["sh"], tmp_path, "h1_2", lambda _: executor.cancel.set(), executor.cancel)
+
+
+def test_a_press_is_not_credited_with_what_the_program_does_by_itself(monkeypatch):
+    class SelfStarting(FakeTrial):
+        def __call__(self, events, seconds):
+            if self.now + seconds > 2 and self.phases[-1][1] != "control":
+                self.phases.append((2.0, "control"))
+            return super().__call__(events, seconds)
+
+    context = context_of("start", "A", None, "", False)
+    assert without_needless_actions(context, path := next(find_startup(context))) == path
+    monkeypatch.setattr(FakeExecutor, "directed", lambda *_: contextlib.nullcontext(SelfStarting("NO", "NO", None, "", False)))
+    (step,) = path = next(find_startup(context))
+    assert step.actions
+    assert [each.actions for each in without_needless_actions(context, path)] == [()]

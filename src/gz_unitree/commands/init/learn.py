@@ -15,7 +15,7 @@ from gz_unitree.commands.init.actions import Action
 from gz_unitree.commands.init.course import Commented
 from gz_unitree.commands.init.modes import Effects, effects_of
 from gz_unitree.commands.init.skills import Skill
-from gz_unitree.commands.init.startup import find_startup, open_stage
+from gz_unitree.commands.init.startup import find_startup, open_stage, without_needless_actions
 from gz_unitree.commands.init.trial import START_COST, GaveUp, Trial, TrialContext
 from gz_unitree.commands.init.walking import Walk, find_walk
 from gz_unitree.core.errors import InputError, RunError
@@ -131,7 +131,8 @@ def _walk(context: TrialContext, choose_robot: bool, effects: Callable[[Walk], E
         return [*effects(walk).modes, *effects(walk).untried]
 
     try:
-        for attempt, path in enumerate(find_startup(context)):
+        for attempt, found in enumerate(find_startup(context)):
+            path = found and without_needless_actions(context, found)
             context.say("Control has begun. Freeing the robot.")
             for robot in list(_robots(context)) if choose_robot else [context.keys["robot"]]:
                 context.keys["robot"] = robot

@@ -15,6 +15,7 @@ from gz_unitree.explain.phases import DOING
 _SEARCH_BUDGET = 1200.0  # of TrialContext.spent: enough for every action in each of four stages
 _REACTION, _SLOW_REACTION = 0.2, 3.0  # s after an action
 _FIRST_WAIT, _LONGEST_WAIT = 1.5, 60.0  # s for a program that goes on by itself
+_SPARE = 1.0  # s
 _MOST_STEPS = 8
 _MOST_RETRIES = 3  # of the habits, in one stage
 _RANK = {"silent": 0, "limp": 0, "damping": 1, "stiff": 2, "control": 3}
@@ -63,6 +64,26 @@ def take(trial: Trial, step: Step) -> bool:
     is_in_time = trial.stage != before or trial.kind == "control"  # what comes later has another cause
     trial.settle()
     return is_in_time and trial.stage[0] == step.leads_to[0]
+
+
+def without_needless_actions(context: TrialContext, path: tuple[Step, ...]) -> tuple[Step, ...]:
+    """A program may have gone on by itself just as a button was pressed."""
+    steps = list(path)
+    with Trial(context) as trial:
+        open_stage(trial)
+        for index, step in enumerate(path):
+            before, limit = trial.stage, trial.now + _REACTION + step.patience + _SPARE
+            while trial.stage == before and trial.now < limit:
+                trial.wait(0.1)
+            if trial.stage != before:
+                trial.settle()
+                if trial.stage[0] != step.leads_to[0]:
+                    break
+                context.say(f"It goes on by itself, and needs no {step.actions[0]}.")
+                steps[index] = replace(step, actions=(), patience=step.patience + 2 * _SPARE)
+            elif index == len(path) - 1 or not take(trial, step):
+                break
+    return tuple(steps)
 
 
 def actions_for(trial: Trial, used: list[Action]) -> list[tuple[int, Action]]:

@@ -39,20 +39,22 @@ def _terminal(mode: str) -> TextIO:
 
 
 def connect_pdb(pdb: Any) -> None:
-    interact = pdb.Pdb.interaction
+    set_up, interact = pdb.Pdb.__init__, pdb.Pdb.interaction
+
+    def set_up_on_terminal(self: Any, *arguments: Any, **options: Any) -> None:
+        set_up(self, *arguments, **options)
+        if type(self).cmdloop is pdb.Pdb.cmdloop:  # ipdb has a prompt of its own
+            self.stdin, self.stdout, self.use_rawinput = _terminal("r"), _terminal("w"), False
 
     def interaction(self: Any, *arguments: Any) -> Any:
-        is_plain = type(self).cmdloop is pdb.Pdb.cmdloop  # ipdb has a prompt of its own
-        if is_plain:
-            self.stdin, self.stdout, self.use_rawinput = _terminal("r"), _terminal("w"), False
         # Not through _mode, in which a user who steps would find themselves.
-        before = _CLOCK.gzu_set_mode(_HELD_AT_A_PROMPT if is_plain else _HELD)
+        before = _CLOCK.gzu_set_mode(_HELD_AT_A_PROMPT if self.stdin is _terminal("r") else _HELD)
         try:
             return interact(self, *arguments)
         finally:
             _CLOCK.gzu_set_mode(before)
 
-    pdb.Pdb.interaction = interaction
+    pdb.Pdb.__init__, pdb.Pdb.interaction = set_up_on_terminal, interaction
 
 
 def connect_pydevd(pydevd: Any) -> None:
@@ -104,6 +106,10 @@ def _stop(caller: FrameType | None) -> None:
         for each in frames[frames.index(frame) :]:
             each.f_trace, debugger.botframe = debugger.trace_dispatch, each
         debugger.set_next(frame)
+        if frame.f_back and _foreignness(frame.f_back) <= _foreignness(frame):
+            # If the write was that function's last line, its caller is the better place.
+            debugger.user_return = lambda *_: None
+            debugger.preloop = lambda: [delattr(debugger, name) for name in ("user_return", "preloop")]
     sys.settrace(debugger.trace_dispatch)
 
 
