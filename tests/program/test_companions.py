@@ -125,6 +125,15 @@ def test_fast_dds_is_named_with_its_remedy(tmp_path):
     assert "uses Fast DDS" in outcome.notes and "rmw_cyclonedds_cpp" in outcome.notes
 
 
+def test_fast_dds_that_is_only_linked_is_not_named(tmp_path):
+    (tmp_path / "empty.c").write_text("")
+    for name in ("libfastdds.so.3", "librmw_cyclonedds_cpp.so"):
+        compiled(tmp_path / "empty.c", tmp_path, "-shared").rename(tmp_path / name)
+    loads = "import ctypes, glob; list(map(ctypes.CDLL, glob.glob('./lib*')))"
+    outcome = run_source(tmp_path, f"{loads}; Client().hold()")
+    assert outcome.report.passed and "Fast DDS" not in outcome.notes
+
+
 def test_a_wait_of_decades_does_not_end_at_once(tmp_path):
     source = """
         robot, woken = Client(), []

@@ -279,7 +279,8 @@ class Lockstep:
         if session.commands_from_callback and self._on_wake:
             session.notes.append(
                 "The program sends commands from its state callback, "
-                'so state_rate = "on-wake" changes its pace.'
+                'so state_rate = "on-wake" changes its pace. '
+                "A ROS 2 timer counts too: it then runs before the callback, on the last cycle's state."
             )
         if conductor.saw_socket_timeouts():
             session.notes.append(

@@ -15,6 +15,7 @@ Threads = Iterable[tuple[int, int]]
 _LISTENING, _GLANCE = 1.5, 0.01  # wall-clock s
 _DELIVERIES = 2  # one may be a child's greeting
 _FAST_DDS = re.compile(r"/libfast(rtps|dds)[^/]*$")
+_ROS_ON_CYCLONE = re.compile(r"/librmw_cyclonedds[^/]*$")
 
 
 def off_clock(evidence: str) -> Stop:
@@ -51,12 +52,17 @@ def check_sleeps(threads: Threads, *, stuck: bool = False) -> None:
 
 def fast_dds_notes(pids: Iterable[int]) -> list[str]:
     """Its threads cannot be told from the program's, as it starts them and times them through libstdc++."""
-    users = [pid for pid in pids if any(map(_FAST_DDS.search, tasks.mapped_files(pid)))]
+    users = [pid for pid in pids if _uses_fast_dds(list(tasks.mapped_files(pid)))]
     return [
         f"{tasks.name(pid)} uses Fast DDS, whose discovery races simulated time, so runs may differ. "
         "A ROS 2 node repeats with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp."
         for pid in users[:1]
     ]
+
+
+def _uses_fast_dds(libraries: list[str]) -> bool:
+    """Some builds of ROS 2 link it whatever the choice. ROS loads Cyclone's layer only to use it."""
+    return any(map(_FAST_DDS.search, libraries)) and not any(map(_ROS_ON_CYCLONE.search, libraries))
 
 
 class FeedCheck:
