@@ -62,6 +62,20 @@ def test_verify_names_the_date_and_the_key_cures_it(tmp_path):
     assert run_source(tmp_path, source, verify=True, date="2026-01-01T00:00:00Z").report.passed
 
 
+def test_verify_does_not_blame_the_date_for_one_odd_run(tmp_path):
+    source = """
+        with open("starts", "a") as starts:
+            is_second = starts.tell() == starts.write(".")
+        robot = Client()
+        robot.hold(0.1)
+        robot.command.motor_cmd[ELBOW].q = is_second / 10
+        robot.hold()
+    """
+    run = run_source(tmp_path, source, verify=True, duration=0.3).run
+    assert run.cause == "diverged" and "threads that run at once" in run.message
+    assert "date" not in run.message
+
+
 @pytest.mark.slow
 def test_work_on_a_starved_core_is_no_hang(tmp_path):
     source = """

@@ -51,7 +51,9 @@ def verified(first: Trajectory, request: Request, play: Play) -> Trajectory:
         else:
             at = min(commands_at, first.sim_seconds)
             message = f"The program first diverged from itself at {at:.3f} s: {what}."
-            if date and played(0).fingerprint == first.fingerprint:
+            # A race may come out alike by chance, so each date has to repeat its own run.
+            runs = ((0, first), (_LATER, second))
+            if date and all(played(later).fingerprint == run.fingerprint for later, run in runs):
                 message += f" Its commands depend on the date: add date = {SOME_DATE} to the scenario."
             else:
                 message += f"\n{_USUAL_CAUSES}"
