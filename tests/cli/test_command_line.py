@@ -2,12 +2,15 @@ import os
 import pty
 import subprocess
 import sys
+import tomllib
 
 import pytest
+from support.places import ROOT
 from support.runs import BRIEF_OPTIONS, CLI, cli, script
 
 import gz_unitree
 from gz_unitree.cli.main import main
+from gz_unitree.commands import doctor
 
 TOUCH = ["--", "touch", "started"]
 
@@ -97,6 +100,17 @@ def test_doctor_says_what_works_and_how_to_get_the_rest(tmp_path):
     assert lines["offscreen video"].startswith("ok")
     assert lines["gazebo-dart"].startswith("missing")
     assert "GZ_UNITREE_PLUGIN_PATH" in lines["gazebo-dart"] or "install-gazebo" in lines["gazebo-dart"]
+
+
+def test_doctor_names_each_missing_extra_with_its_use(monkeypatch):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert doctor.EXTRAS.keys() == project["optional-dependencies"].keys()
+    monkeypatch.setattr(sys, "path", [])  # no distribution is found
+    parts = {part.name: part for part in doctor.PARTS}
+    for extra, (title, _, purpose) in doctor.EXTRAS.items():
+        with pytest.raises(gz_unitree.RunError) as missing:
+            parts[title].examine()
+        assert purpose in str(missing.value) and f"[{extra}]" in str(missing.value)
 
 
 def test_the_python_api_keeps_nothing_unless_asked(tmp_path, monkeypatch):

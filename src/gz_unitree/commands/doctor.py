@@ -22,6 +22,15 @@ from gz_unitree.video.encode import find_ffmpeg
 from gz_unitree.video.make import make_video
 
 _CONFINEMENT = {"namespace": "a network namespace", "filter": "a socket filter, as namespaces are forbidden"}
+# By each extra of pyproject.toml: its line's title, what it installs, and what it is for.
+EXTRAS = {
+    "audit": ("physics audit", ("pin",), "the check `audit`, that a motion obeys physics"),
+    "calibrate": ("robot logs", ("mcap", "rosbags"), "reading ROS bags and MCAP in `calibrate` and `replay`"),
+    "cluster": ("cluster sweeps", ("distributed",), "`--cluster`, which spreads runs over a Dask cluster"),
+    "gazebo": ("Gazebo installer", ("py-rattler",), "`install-gazebo`, which fetches the pinned Gazebo"),
+    "mcap": ("MCAP export", ("rosbags",), "`export`, which writes a run for Foxglove, Rerun or PlotJuggler"),
+    "train": ("training", ("gymnasium",), "the Gymnasium environment in gz_unitree.training"),
+}
 
 
 @dataclass(frozen=True)
@@ -76,11 +85,12 @@ def _gazebo_video() -> str:
     return f"Xvfb and {recorder}"
 
 
-def _extra(distribution: str, extra: str) -> str:
+def _extra(extra: str) -> str:
+    _, distributions, purpose = EXTRAS[extra]
     try:
-        return f"{distribution} {metadata.version(distribution)}"
+        return ", ".join(f"{each} {metadata.version(each)}" for each in distributions) + f", for {purpose}"
     except metadata.PackageNotFoundError:
-        raise RunError(f"optional. Install gz-unitree with its extra [{extra}]") from None
+        raise RunError(f"optional, for {purpose}. Install gz-unitree with its extra [{extra}]") from None
 
 
 PARTS = (
@@ -90,6 +100,5 @@ PARTS = (
     *(Part(name, partial(_engine, name), essential=name == "mujoco") for name in ENGINES),
     Part("offscreen video", _offscreen_video),
     Part("Gazebo video", _gazebo_video),
-    Part("physics audit", partial(_extra, "pin", "audit")),
-    Part("cluster sweeps", partial(_extra, "distributed", "cluster")),
+    *(Part(title, partial(_extra, extra)) for extra, (title, _, _) in EXTRAS.items()),
 )
