@@ -9,11 +9,11 @@ PAGE = Path(__file__).with_name("checks.md")
 
 
 def with_table(text: str) -> str:
-    rows = ["| Metric | Unit | Check | Slack | Meaning |", "|---|---|---|---|---|"]
+    rows = ["| Metric | Unit | Slack | Meaning |", "|---|---|---|---|"]
     for metric in METRICS.values():
         unit = "share" if metric.unit.startswith("of ") else metric.unit
-        check, slack = f"`{metric.key}`" if metric.check else "", f"{metric.slack:g}{'*' * metric.gait}"
-        rows.append(f"| `{metric.name}` | {unit} | {check} | {slack} | {metric.meaning} |")
+        slack = f"{metric.slack:g}{'*' * metric.gait}"
+        rows.append(f"| `{metric.name}` | {unit} | {slack} | {metric.meaning} |")
     return re.sub(
         r"\| Metric \|.*?\n(?=\n)", lambda _: "\n".join(rows) + "\n", text, count=1, flags=re.DOTALL
     )

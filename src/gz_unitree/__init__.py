@@ -7,10 +7,10 @@ from gz_unitree.core.errors import GzUnitreeError, InputError, RunError
 
 if TYPE_CHECKING:
     from gz_unitree.api import preflight, run, sweep
+    from gz_unitree.evaluate.inspection import Trajectory, load_trajectory
     from gz_unitree.report.compare import Comparison, compare
     from gz_unitree.results.read import load_report
     from gz_unitree.results.report import Report, RunResult
-    from gz_unitree.results.trajectory import Trajectory, load_trajectory
 
 __all__ = [
     "Comparison",
@@ -38,8 +38,8 @@ _MODULES = {
     "Report": "results.report",
     "RunResult": "results.report",
     "load_report": "results.read",
-    "Trajectory": "results.trajectory",
-    "load_trajectory": "results.trajectory",
+    "Trajectory": "evaluate.inspection",
+    "load_trajectory": "evaluate.inspection",
 }
 
 

@@ -20,9 +20,11 @@ from gz_unitree.core.errors import InputError
 from gz_unitree.evaluate.judge import require_ready
 from gz_unitree.report.run_result import result_of
 from gz_unitree.results.trajectory import ARRAYS, Ending
-from gz_unitree.scenario.checks import Checks
+from gz_unitree.scenario.metrics import METRICS
 
-BOUNDS = [name for name in Checks.model_fields if name.startswith("max_")]
+# Those that a walk has. A reference and a start on the floor have tests of their own.
+BOUNDS = [each.key for each in METRICS.values() if each.check == "max" and each.module != "motion"]
+BOUNDS.remove("max_time_to_stand")
 
 
 def failed(run):

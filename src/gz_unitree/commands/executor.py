@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from gz_unitree.commands.own_checks.asking import with_answers
 from gz_unitree.commands.warm_starts import Played, WarmStarts
 from gz_unitree.core.errors import InputError
 from gz_unitree.episode.divergence import verified
@@ -102,6 +103,9 @@ class Executor:
             trajectory, request, _ = warm.played(request, play, again) if warm else play(request)
             if verify and trajectory.episode.ending.verdict != "error":
                 trajectory = verified(trajectory, request, lambda changed: again(changed).trajectory)
+        trajectory = with_answers(
+            trajectory, Path(request.folder), allow_network=request.allow_network, cancel=self.cancel
+        )
         trajectory = saved(trajectory, out) if out else trajectory
         named = {"scenario_name": request.scenario_name, "argument": request.argument}
         inputs = input_digests(trajectory.episode.facts.read_files, Path(request.folder))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gz_unitree.commands.own_checks.asking import require_functions
 from gz_unitree.core.errors import InputError
 from gz_unitree.engines.registry import ENGINES, ready_engines, why_missing
 from gz_unitree.episode.job import Debugging, Request
@@ -85,6 +86,7 @@ def make_plan(
     try:
         reference_frames(scenario, build_world(scenario).robot)  # they read the user's files
         require_ready(scenario)
+        require_functions(scenario, folder, allow_network=allow_network)
     except InputError as error:
         raise InputError(f"{scenario_path}: {error}" if scenario_path else str(error)) from None
     require_runnable(command, folder, users_environment())

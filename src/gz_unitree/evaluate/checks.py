@@ -1,8 +1,9 @@
 """The scenario's checks, held against what was measured."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from gz_unitree.evaluate.measured_run import MeasuredRun
+from gz_unitree.evaluate.measured_run import MeasuredRun, Reading
 from gz_unitree.evaluate.metrics.motors import AT_LIMIT
 from gz_unitree.evaluate.signals import Signals
 from gz_unitree.model.falling import FALLEN_TILT
@@ -46,7 +47,7 @@ def scenario_checks(run: MeasuredRun) -> Iterator[Check]:
 
 def is_waived(trajectory: Trajectory, name: str) -> bool:
     """In real time slow code is not hidden: it shows in the motion."""
-    return name == "max_compute_load" and trajectory.episode.realtime
+    return name in ("min_compute_load", "max_compute_load") and trajectory.episode.realtime
 
 
 def audit_check(findings: tuple[Finding, ...]) -> Check:
@@ -108,12 +109,19 @@ def fall_text(trajectory: Trajectory, signals: Signals) -> str:
 
 
 def _bounded(metric: Metric, run: MeasuredRun, limit: float) -> Check:
-    if (reading := run.readings.get(metric.name)) is None:
-        why = _NEVER_RELEASED if metric.needs_release and run.signals.released is None else metric.absent
-        message = f"{metric.title} could not be measured: {why}"
+    if metric.needs_release and run.signals.released is None:
+        metric = replace(metric, absent=_NEVER_RELEASED)
+    elif metric.key == "min_fell_at" and run.fell_at is None:
+        return Check(name=metric.key, passed=True, message=metric.absent, limit=limit)
+    return within_bound(metric, run.readings.get(metric.name), limit)
+
+
+def within_bound(metric: Metric, reading: Reading | None, limit: float) -> Check:
+    if reading is None:
+        message = f"{metric.title} could not be measured: {metric.absent}"
         return Check(name=metric.key, passed=False, message=message, limit=limit)
     # A joint stops at the end of its range, so being there is the fault.
-    stops = metric.name == "joint_position"
+    stops = metric.key == "joint_position_limits"
     passed = (
         reading.value >= limit
         if metric.check == "min"

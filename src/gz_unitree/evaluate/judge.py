@@ -14,6 +14,7 @@ from gz_unitree.evaluate.firmware import firmware_failure
 from gz_unitree.evaluate.frames import chunks
 from gz_unitree.evaluate.measured_run import MeasuredRun, Reading
 from gz_unitree.evaluate.our_limits import our_limit
+from gz_unitree.evaluate.own_checks import faulty_check, own_checks
 from gz_unitree.evaluate.signals import Signals, signals_of
 from gz_unitree.evaluate.untried import untried_event
 from gz_unitree.results.report import Check, Finding, Verdict
@@ -49,29 +50,32 @@ def require_ready(scenario: Scenario) -> None:
                 f"checks.audit: the audit needs Pinocchio, which cannot be imported ({error}). "
                 "Install gz-unitree with its `audit` extra, or `pip install pin` beside it"
             ) from error
-    if not scenario.reference:
-        for key in (key for key, metric in CHECKED.items() if metric.module == "motion"):
-            if getattr(checks, key) is not None:
-                raise InputError(f'checks.{key}: needs a motion to compare with. Add reference = "FILE"')
-    if checks.max_time_to_stand is not None and not scenario.starts_free:
-        raise InputError('checks.max_time_to_stand: needs a start on the floor, such as start = "back"')
     steered = any(event.sticks and (event.sticks.lx or event.sticks.rx) for event in scenario.events)
-    for name in (
-        "max_velocity_error",
-        "max_yaw_rate_error",
-        *(("max_drift", "max_heading_drift") if steered else ()),
-    ):
-        if getattr(checks, name) is not None and scenario.full_stick is None:
+    tracked = ("velocity_error", "yaw_rate_error", *(("drift", "heading_drift") if steered else ()))
+    for key, metric in CHECKED.items():
+        if (limit := getattr(checks, key)) is None:
+            continue
+        if metric.module == "motion" and not scenario.reference:
+            raise InputError(f'checks.{key}: needs a motion to compare with. Add reference = "FILE"')
+        if metric.name == "time_to_stand" and not scenario.starts_free:
+            raise InputError(f'checks.{key}: needs a start on the floor, such as start = "back"')
+        if metric.name in tracked and scenario.full_stick is None:
             raise InputError(
-                f"checks.{name}: needs to know what the sticks ask for. "
+                f"checks.{key}: needs to know what the sticks ask for. "
                 "Add a [full_stick] table with forward (m/s), sideways (m/s) and turn (rad/s)"
             )
+        if (
+            metric.check == "min"
+            and (most := getattr(checks, f"max_{metric.name}")) is not None
+            and most < limit
+        ):
+            raise InputError(f"checks.{key}: {limit:g} is above max_{metric.name}, so no run could pass")
 
 
 def judge(recorded: Trajectory) -> Judgement:
     without_output = recorded.episode.facts.model_copy(update={"printed": ()})
     run = _measured(before_divergence(recorded.amended(facts=without_output)))
-    checks = [*scenario_checks(run), *expectation_checks(run)]
+    checks = [*scenario_checks(run), *own_checks(run), *expectation_checks(run)]
     findings = _audit(run.trajectory, run.signals) if run.episode.scenario.checks.audit else None
     if findings is not None:
         checks.append(audit_check(findings))
@@ -88,6 +92,8 @@ def _true_ending(run: MeasuredRun, checks_passed: bool) -> Ending:
         ending = lost
     if ending.verdict == "pass":
         ending = firmware_failure(run) or untried_event(run) or ending
+    if ending.verdict != "error":
+        ending = faulty_check(run, ending) or ending
     has_failed = ending.verdict == "fail" or (ending.verdict == "pass" and not checks_passed)
     return (our_limit(run, ending.cause) if has_failed else None) or ending
 

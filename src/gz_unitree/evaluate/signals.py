@@ -133,6 +133,12 @@ def _off_reference(following: Following, down: Flags, lasting: int) -> Flags:
     return np.where(inside, _lasting(left, lasting) | down & left & ~goes_down, down & left)
 
 
+def touches_ground(ground: Ground, robot: Robot, link: Link, frame: Frame) -> Flags:
+    if link.name in robot.feet:
+        return _foot(ground, link.name, frame)[0] < TOUCHING
+    return _body_link(ground, robot, link, frame)[0]
+
+
 def _body_link(ground: Ground, robot: Robot, link: Link, frame: Frame) -> tuple[Flags, Flags]:
     """The rows in which it touches the ground, and those in which that is a way to kneel, sit or lie."""
     points, gaps = ground.gaps(link.name, frame)

@@ -17,7 +17,7 @@ from gz_unitree.explain.warnings import IGNORED_SPEED, asked_seconds, other_robo
 from gz_unitree.model.catalog import family_of_robots
 from gz_unitree.model.falling import FALLEN_TILT
 from gz_unitree.scenario.events import Event
-from gz_unitree.scenario.metrics import CHECKED
+from gz_unitree.scenario.metrics import METRICS
 
 _MOTION_CHECKS = {"upright", "min_distance", "min_progress", "max_velocity_error", "max_yaw_rate_error"}
 _NEVER_BEGAN = ("never_connected", "no_commands")
@@ -69,7 +69,7 @@ def _other_motion(run: ObservedRun, failed_checks: Collection[str]) -> Diagnosis
         not left_reference(run.signals) or run.signals.tilt[after].max() > FALLEN_TILT
     ):
         return None
-    failed = [CHECKED[key] for key in failed_checks if key in CHECKED and CHECKED[key].module == "motion"]
+    failed = [each for each in METRICS.values() if each.module == "motion" and each.key in failed_checks]
     if not (failed or "upright" in failed_checks) or not (cause := motion_cause(run)):
         return None
     if "upright" in failed_checks:

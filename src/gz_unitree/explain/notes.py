@@ -10,6 +10,7 @@ from gz_unitree.explain.observed_run import ObservedRun
 from gz_unitree.model.description import Robot
 from gz_unitree.model.lidars import lidar_topics
 from gz_unitree.results.facts import COMMAND_TOPIC, HAND_TOPICS, Facts
+from gz_unitree.results.report import BAD_CHECK
 from gz_unitree.scenario.checks import Checks
 from gz_unitree.scenario.metrics import CHECKED, METRICS
 
@@ -49,8 +50,14 @@ def run_notes(run: ObservedRun, told: str) -> Iterator[str]:
             "refused" if episode.scenario.refuse_bad_crc else "obeyed here, but a real robot may ignore them"
         )
         yield f"{bad} of {episode.commands} commands had a bad CRC and were {fate}."
-    if episode.scenario.checks.max_compute_load is not None and is_waived(run.trajectory, "max_compute_load"):
-        yield "max_compute_load is not checked in real time, where slow code shows in the motion."
+    for key in CHECKED:
+        if is_waived(run.trajectory, key) and getattr(episode.scenario.checks, key) is not None:
+            yield f"{key} is not checked in real time, where slow code shows in the motion."
+    for name, answer in (episode.answers or {}).items():
+        if answer.fault and told != BAD_CHECK:
+            yield f"The check {name} broke, perhaps as the run was cut short: {answer.fault.splitlines()[0]}."
+        if answer.printed:
+            yield f"The check {name} printed: {' | '.join(answer.printed.splitlines())}"
 
 
 def protocol_notes(facts: Facts, robot: Robot) -> Iterator[tuple[str, str]]:
@@ -120,7 +127,7 @@ def _unreached(run: ObservedRun) -> Iterator[str]:
         yield f"The robot never reached the terrain ({scenario.conditions.terrain}), which begins 1 m ahead."
     bounds = [key for key in CHECKED if getattr(scenario.checks, key) != getattr(Checks(), key)]
     if bounds and run.signals.end < run.signals.stop:
-        yield f"Only the time up to the fall counts for {some(bounds)}."
+        yield f"The robot fell at {run.fell_at:.2f} s, so {some(bounds)} could be checked only up to then."
     idle = [name for name in bounds if name in _OF_THE_STICKS]
     if idle and not any(event.sticks for event in run.events):
         yield f"The sticks never moved, so {listed(idle)} covered only standing still."

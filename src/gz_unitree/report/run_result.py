@@ -6,6 +6,7 @@ from typing import Any
 from gz_unitree.core.errors import GzUnitreeError
 from gz_unitree.evaluate.judge import Judgement, judge
 from gz_unitree.evaluate.metrics.compute import thread_compute
+from gz_unitree.evaluate.own_checks import own_metrics
 from gz_unitree.explain.explanation import Explanation, explain, plain_reason
 from gz_unitree.results.report import Check, Metrics, RunResult
 from gz_unitree.results.trajectory import Trajectory
@@ -32,6 +33,7 @@ def result_of(trajectory: Trajectory) -> RunResult:
         cause=judgement.ending.cause,
         checks=(program, *others),
         metrics=Metrics(**{name: round(each.value, 6) for name, each in judgement.run.readings.items()}),
+        own_metrics=own_metrics(judgement.run),
         audit=judgement.audit,
         compute=judgement.run.once(thread_compute),
     )

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from gz_unitree.report.sweep_text import margin_text, rate_text, run_name, setting_text
+from gz_unitree.results.metrics import metrics_of, value_of
 from gz_unitree.results.report import Report, RunResult, SweepResult
-from gz_unitree.scenario.metrics import METRICS
 
 Rows = list[list[str]]
 
@@ -43,8 +43,8 @@ def featured(report: Report) -> list[RunResult]:
 def metric_rows(runs: Sequence[RunResult]) -> dict[str, list[str]]:
     """By metric: its title, then its value in each run."""
     rows = {}
-    for name, about in METRICS.items():
-        values = [getattr(run.metrics, name) for run in runs]
+    for name, about in metrics_of(runs).items():
+        values = [value_of(run, about) for run in runs]
         if any(value is not None for value in values):
             rows[name] = [about.title, *map(about.text, values)]
     return rows

@@ -9,6 +9,7 @@ from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.metrics import METRICS
 
 FORMAT = 1
+BAD_CHECK = "bad_check"  # the cause of a run in which a function of the user's was at fault
 
 Verdict = Literal["pass", "fail", "error"]
 Setting = int | float | str
@@ -35,6 +36,13 @@ if TYPE_CHECKING:
 
 else:
     Metrics = create_model("Metrics", __base__=Stored, **dict.fromkeys(METRICS, (float | None, None)))
+
+
+class OwnMetric(Stored):
+    """The number that a function of the user's returned."""
+
+    value: float
+    unit: str = ""
 
 
 class Video(Stored):
@@ -113,6 +121,7 @@ class RunResult(Stored):
     sim_seconds: float
     wall_seconds: float
     metrics: Metrics
+    own_metrics: dict[str, OwnMetric] = {}  # noqa: RUF012
     checks: tuple[Check, ...]
     audit: tuple[Finding, ...] | None = None  # None where it was not asked for
     compute: tuple[ThreadCompute, ...] = ()
@@ -280,4 +289,7 @@ class Report(Stored):
 
     @property
     def exit_status(self) -> int:
+        searched = (run for margin in (self.sweep.margins if self.sweep else ()) for run in margin.runs)
+        if any(run.cause == BAD_CHECK for run in (*self.runs, *searched)):
+            return 2
         return {"pass": 0, "fail": 1, "error": 3}[self.verdict]

@@ -36,6 +36,17 @@ class Ending(Record):
     log_tail: str = ""
 
 
+class Answer(Record):
+    """What one function of the scenario's `own_checks` made of the run."""
+
+    called: bool = False  # and it returned
+    value: bool | float | None = None
+    words: str = ""  # those that it returned with the value
+    fault: str = ""  # one line, and then any traceback
+    raised: bool = False
+    printed: str = ""
+
+
 class Episode(Record):
     """Everything about a run that is not an array."""
 
@@ -56,6 +67,7 @@ class Episode(Record):
     notes: tuple[str, ...] = ()  # what the user should know, whatever the verdict
     written_events: tuple[Event, ...] = ()  # as in the scenario's file, if any of them waits for a cue
     attempts: tuple[Attempt, ...] = ()  # those that came before this one
+    answers: dict[str, Answer] | None = None  # by own check, once their functions have been asked
     facts: Facts = Field(default=Facts(), alias="conduct")  # its name in format 1
 
 

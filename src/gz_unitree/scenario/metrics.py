@@ -1,6 +1,6 @@
 """The table of metrics. Each one's check, report row, comparison and docs follow from its entry."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -14,7 +14,9 @@ class Metric:
     title: str = ""  # by default its name, with spaces
     better: Literal["higher", "lower"] | None = "lower"
     gait: bool = False  # it describes the motion, so engines are expected to agree on it
-    check: Literal["min", "limits", "max"] | None = "max"  # limits: a share of each joint's own
+    check: Literal["min", "limits", "max"] | None = (
+        "max"  # the usual one. limits: a share of each joint's own
+    )
     needs_release: bool = True
     absent: str = "the scenario has no [full_stick] table"  # why it may not apply
 
@@ -31,7 +33,8 @@ class Metric:
             return "n/a"
         if self.unit.startswith("of "):
             return f"{100 * value:.1f}".removesuffix(".0") + f"% {self.unit}"
-        digits = f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 4):.3g}"
+        shown = round(value, 4) if self.module else value  # the user's own may be of any size
+        digits = f"{value:.0f}" if 100 <= abs(value) < 1e9 else f"{shown:.3g}"
         return f"{digits}{'' if self.unit in ('', '°') else ' '}{self.unit}"
 
     def differ(self, a: float, b: float, share: float) -> bool:
@@ -47,7 +50,7 @@ _TABLE = (
            absent="the sticks never asked the robot to go anywhere",
            meaning="Metres along the path that the sticks command; backwards is negative. Without "
            "`[full_stick]`, along the sticks' direction in the robot's heading"),
-    Metric("fell_at", "s", 0.5, "gait", better=None, check=None,
+    Metric("fell_at", "s", 0.5, "gait", better=None, check=None, absent="the robot never fell",
            meaning="When the robot first was not upright, or left its reference"),
     Metric("time_to_stand", "s", 0.3, "gait", gait=True, needs_release=False,
            absent="the robot never stood up, or did not start on the floor",
@@ -66,6 +69,7 @@ _TABLE = (
     Metric("world_error", "m", 0.15, "motion", absent=_NO_REFERENCE,
            meaning="The same in the world, so that drift counts (global MPJPE)"),
     Metric("command_rate", "Hz", 1, "compute", better=None, check=None, needs_release=False,
+           absent="there were too few commands",
            meaning="Commands per simulated second, from the first to the last"),
     Metric("velocity_error", "m/s", 0.08, "tracking", gait=True,
            meaning="RMS of the planar velocity's error in the robot's heading, after a 1 s moving average."
@@ -83,9 +87,10 @@ _TABLE = (
            meaning="Its mean height above the ground"),
     Metric("step_rate", "Hz", 0.3, "gait", better=None, gait=True, check=None,
            meaning="Swings of all feet together. A swing lasts 60 ms and clears 10 mm, at least"),
-    Metric("step_height", "m", 0.02, "gait", better=None, gait=True, check=None,
+    Metric("step_height", "m", 0.02, "gait", better=None, gait=True, check=None, absent="no foot swung",
            meaning="The median clearance at the top of a swing"),
     Metric("duty_factor", "", 0.08, "gait", better=None, gait=True, check=None,
+           absent="no foot touched the ground",
            meaning="The share of the time that a foot is within 3 mm of the ground"),
     Metric("foot_slip", "m/s", 0.05, "gait", gait=True, absent="no foot touched the ground",
            meaning="The mean speed of the stillest touching point of a foot. Pivoting and rolling are no "
@@ -128,4 +133,12 @@ _TABLE = (
            "a commit"),
 )  # fmt: skip
 METRICS = {metric.name: metric for metric in _TABLE}
-CHECKED = {each.key: each for check in ("min", "limits", "max") for each in _TABLE if each.check == check}
+_USUAL = [each for check in ("min", "limits", "max") for each in _TABLE if each.check == check]
+_BOUNDS = [bound for each in _TABLE for bound in (replace(each, check="min"), replace(each, check="max"))]
+CHECKED = {each.key: each for each in (*_USUAL, *_BOUNDS)}
+"""By the key of each check, its metric with that `check`."""
+
+
+def own_metric(name: str, unit: str, better: Literal["higher", "lower"] | None = None) -> Metric:
+    """For the number that a function of the user's returns."""
+    return Metric(name, unit, 1e-6, module="", meaning="", better=better, check=None)

@@ -13,6 +13,7 @@ from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.events import Event
 from gz_unitree.scenario.fields import PART, Count, OneOrMany, Positive, Switch, Versioned, one_of
 from gz_unitree.scenario.file_keys import FileTable, HeightField, Reference
+from gz_unitree.scenario.own_checks import OwnChecks
 from gz_unitree.scenario.preflight import Preflight
 from gz_unitree.scenario.sweep import Sweep
 from gz_unitree.scenario.tolerance import Tolerance
@@ -71,6 +72,7 @@ class Scenario(Versioned):
     conditions: Conditions = Field(default_factory=Conditions)
     full_stick: FullStick | None = None
     checks: Checks = Field(default_factory=Checks)
+    own_checks: OwnChecks | None = None
     tolerance: Tolerance | None = None
     sweep: Sweep = Field(default_factory=Sweep)
     preflight: Preflight | None = None
@@ -80,14 +82,21 @@ class Scenario(Versioned):
         """The keys that name a file of the user's."""
         named = {"model": self.model, "motors": None if self.motors in MOTORS else self.motors}
         named |= {key: value.file for key, value in self if isinstance(value, FileTable)}
+        named |= {f"own_checks.{name}": own.file for name, own in (self.own_checks or {}).items()}
         return {key: path for key, path in named.items() if path is not None}
 
     def with_files(self, paths: Mapping[str, str]) -> Self:
         """With other paths for some of `files`."""
-        changes: dict[str, Any] = dict(paths)
-        for key, path in paths.items():
-            if isinstance(table := getattr(self, key), FileTable):
-                changes[key] = table.model_copy(update={"file": path})
+        changes: dict[str, Any] = {}
+        for place, path in paths.items():
+            key, _, name = place.partition(".")
+            value = changes.get(key, getattr(self, key))
+            if name:
+                changes[key] = value | {name: value[name].model_copy(update={"file": path})}
+            else:
+                changes[key] = (
+                    value.model_copy(update={"file": path}) if isinstance(value, FileTable) else path
+                )
         return self.model_copy(update=changes)
 
     @property

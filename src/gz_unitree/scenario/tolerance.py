@@ -21,6 +21,9 @@ def _amount_or_percentage(value: Any) -> float | str:
     )
 
 
+AmountOrShare = Annotated[float | str, PlainValidator(_amount_or_percentage)]
+
+
 def amount(tolerance: float | str, base: float) -> float:
     """In the metric's unit."""
     return float(tolerance[:-1]) / 100 * abs(base) if isinstance(tolerance, str) else tolerance
@@ -31,5 +34,5 @@ if TYPE_CHECKING:
     class Tolerance(Table): ...
 
 else:
-    _FIELD = (Annotated[float | str, PlainValidator(_amount_or_percentage)] | None, None)
+    _FIELD = (AmountOrShare | None, None)
     Tolerance = create_model("Tolerance", __base__=Table, **dict.fromkeys(METRICS, _FIELD))

@@ -4,6 +4,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from gz_unitree.commands.own_checks.asking import with_answers
 from gz_unitree.core.units import SECOND
 from gz_unitree.engines.registry import engine_version
 from gz_unitree.episode.run import saved
@@ -57,7 +58,7 @@ def keep_episode(
     with result_folder(out) as staging:
         (folder := staging / engine).mkdir()
         (folder / LOG_FILE).touch()
-        result = result_of(saved(trajectory, folder))
+        result = result_of(saved(with_answers(trajectory, Path()), folder))
         made = make_video(folder / TRAJECTORY_FILE, folder / "video.mp4") if video else None
         result = result.model_copy(update={"folder": engine, "video": made})
         report = build_report(scenario, episode.command, [result])

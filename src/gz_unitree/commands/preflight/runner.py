@@ -73,7 +73,7 @@ def _tried(hazard: Callable[[Trials], Outcome], trials: Trials) -> Outcome:
     try:
         return hazard(trials)
     except NotTried as error:
-        return Outcome("not tried", str(error))
+        return Outcome("not tried", str(error), error.shown_by)
 
 
 def _course(trials: Trials) -> Outcome:

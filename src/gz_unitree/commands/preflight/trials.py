@@ -10,7 +10,7 @@ from gz_unitree.commands.sweep.campaign import Campaign
 from gz_unitree.commands.sweep.tasks import Point
 from gz_unitree.evaluate.judge import judge
 from gz_unitree.results.folder import TRAJECTORY_FILE
-from gz_unitree.results.report import RunResult
+from gz_unitree.results.report import BAD_CHECK, RunResult
 from gz_unitree.results.trajectory import Trajectory, load_trajectory
 from gz_unitree.scenario.checks import Checks
 from gz_unitree.scenario.events import Event
@@ -24,6 +24,10 @@ _SLACK = 1.0  # s added to the end, so that a later cue does not push the last e
 
 class NotTried(Exception):
     """A run broke, or the work was interrupted. Its text is a sentence."""
+
+    def __init__(self, text: str, shown_by: "Trial | None" = None) -> None:
+        super().__init__(text)
+        self.shown_by = shown_by
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ class Trials:
         plan = replace(self._plan, scenario=scenario, label=label, in_suite=True)
         with self._turn:
             result = self.campaign.run(Point(plan, self._engine, {}))
+        if result and result.cause == BAD_CHECK:  # the user needs the run to mend the function
+            raise NotTried(result.reason, Trial(scenario, result))
         if result is None or result.verdict == "error":
             raise NotTried(result.reason if result else "It was interrupted.")
         return Trial(scenario, result)
@@ -95,7 +101,8 @@ class Trials:
             written[: len(earlier)] if tuple(earlier) == timed[: len(earlier)] else earlier
         )  # with its cues
         more = (Event.model_validate(fields | {"at": round(at + fields.get("at", 0), 3)}) for fields in added)
-        return self.changed(events=(*kept, *more), duration=round(at + seconds, 3), firmware="ideal", **keys)
+        keys |= {"firmware": "ideal", "own_checks": None}  # those are about the whole course
+        return self.changed(events=(*kept, *more), duration=round(at + seconds, 3), **keys)
 
     def under(self, conditions: Mapping[str, float], seed: int | None = None) -> Scenario:
         """The course in other conditions, with an operator who waits for a slower start-up."""

@@ -9,6 +9,7 @@ from gz_unitree.commands.sweep.conclusion import concluded
 from gz_unitree.commands.sweep.program import other_input
 from gz_unitree.commands.sweep.store import carry_over
 from gz_unitree.core.errors import InputError
+from gz_unitree.report.comparison.pairs import portable
 from gz_unitree.report.preflight import checklist_report
 from gz_unitree.report.tables import all_runs
 from gz_unitree.report.write import write_report
@@ -98,7 +99,7 @@ class _Shard:
         keys = {
             f"{name}'s {key}": value
             for name, scenario in (report.scenarios or {"scenario": report.scenario}).items()
-            for key, value in scenario.items()
+            for key, value in portable(scenario).items()
             if key != "model" and (key != "motors" or value in MOTORS)
         }
         return {

@@ -15,7 +15,7 @@ _START = '{\n"kind": "gz-unitree baseline",'
 _KIND = re.compile(rb'"kind":\s*"gz-unitree baseline"')  # a formatter may have moved it
 _OF_A_RUN = {
     *("engine", "scenario_name", "argument", "program", "seed", "conditions"),
-    *("verdict", "cause", "fingerprint", "sim_seconds", "metrics"),
+    *("verdict", "cause", "fingerprint", "sim_seconds", "metrics", "own_metrics"),
 }
 
 

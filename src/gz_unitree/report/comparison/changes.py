@@ -8,8 +8,9 @@ from typing import Literal
 from gz_unitree.report.comparison.intervals import estimate
 from gz_unitree.report.comparison.pairs import MIN_SEEDS, Group, Pair, by_seed
 from gz_unitree.report.sweep_text import margin_text, setting_text
+from gz_unitree.results.metrics import metrics_of, value_of
 from gz_unitree.results.report import Margin, RunResult
-from gz_unitree.scenario.metrics import METRICS, Metric
+from gz_unitree.scenario.metrics import Metric
 from gz_unitree.scenario.tolerance import amount
 
 TOLERANCE = 0.2  # of the larger value, and never less than the metric's own slack: it has to cover chance
@@ -33,6 +34,7 @@ class Change:
     difference: float | None = None  # new minus base. This and the rest need enough seeds
     interval: tuple[float, float] | None = None
     seeds_needed: int | None = None
+    about: Metric | None = field(default=None, repr=False)  # of `metric`
 
 
 @dataclass(frozen=True)
@@ -116,23 +118,28 @@ def standard_pairs(group: Group) -> list[Pair]:
 def _metrics(group: Group) -> Iterator[Change | _Test]:
     standard, enough_seeds = standard_pairs(group), group.enough_seeds
     counts = bool(standard) and group.same_task
-    for name, about in METRICS.items():
+    own = group.scenario.get("own_checks", {})
+    tolerances = {name: table["tolerance"] for name, table in own.items() if "tolerance" in table}
+    tolerances |= group.scenario.get("tolerance", {})
+    for name, about in metrics_of(run for pair in group.pairs for run in pair).items():
 
-        def value(run: RunResult, name: str = name) -> float:
-            return getattr(run.metrics, name)  # type: ignore[no-any-return]
+        def value(run: RunResult, about: Metric = about) -> float:
+            return value_of(run, about)  # type: ignore[return-value]
 
         pairs = [pair for pair in standard or group.pairs if None not in [*map(value, pair)]]
         if not pairs:
             texts = [about.text(value(run)) for run in group.pairs[0]]
             if len(group.pairs) == 1 and texts[0] != texts[1]:
-                yield Change(group.where, about.title, texts[0], texts[1], "changed", name)
+                yield Change(group.where, about.title, texts[0], texts[1], "changed", name, about=about)
             continue
         values = _seed_means(pairs, value) if enough_seeds else tuple((value(a), value(b)) for a, b in pairs)
         tested = enough_seeds and counts and len(values) >= _MIN_MEASURED_SEEDS and name != "compute_load"
         old, new = ((fmean if tested else median)(side) for side in zip(*values, strict=True))
         usual = max(about.slack, TOLERANCE * max(abs(old), abs(new))) * (PAIRED_SHARE if tested else 1)
-        tolerance = amount(group.scenario.get("tolerance", {}).get(name, usual), old)
-        change = Change(group.where, about.title, about.text(old), about.text(new), "same", name, values)
+        tolerance = amount(tolerances.get(name, usual), old)
+        change = Change(
+            group.where, about.title, about.text(old), about.text(new), "same", name, values, about=about
+        )
         if tested:
             yield _Test(change, tolerance, _better(about, group, pairs, new - old))
         elif abs(new - old) > tolerance:

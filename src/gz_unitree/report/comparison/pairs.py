@@ -14,7 +14,7 @@ from gz_unitree.scenario.model import Scenario
 MIN_SEEDS = 5  # fewer say too little about the spread for an interval to be of use
 # A change of these leaves the robot's task as it was, so the metrics still compare.
 NO_PART_OF_THE_TASK = {
-    *("checks", "tolerance", "preflight", "engines", "sweep", "model", "motors"),
+    *("checks", "own_checks", "tolerance", "preflight", "engines", "sweep", "model", "motors"),
     *("gamepad", "date", "connect_timeout", "hang_timeout", "exit_codes"),
 }
 _OF_EACH_PAIR = ("seed", "conditions")  # in a sweep, runs are paired by these
@@ -102,7 +102,18 @@ def arguments(report: Report) -> list[str]:
 def portable(scenario: dict[str, Any]) -> dict[str, Any]:
     """Without the folders of its files, which differ between machines."""
     files = [key for key in ("model", "motors") if isinstance(scenario.get(key), str)]
-    return scenario | {key: PurePath(scenario[key]).name for key in files}
+    changes: dict[str, Any] = {key: PurePath(scenario[key]).name for key in files}
+    changes |= {
+        key: _without_folder(scenario[key]) for key in ("reference", "height_field") if key in scenario
+    }
+    if isinstance(own := scenario.get("own_checks"), dict):
+        changes["own_checks"] = {name: _without_folder(table) for name, table in own.items()}
+    return scenario | changes
+
+
+def _without_folder(table: Any) -> Any:
+    has_file = isinstance(table, dict) and isinstance(table.get("file"), str)
+    return table | {"file": PurePath(table["file"]).name} if has_file else table
 
 
 def by_seed(pairs: Iterable[Pair]) -> list[list[Pair]]:

@@ -9,7 +9,6 @@ from gz_unitree.report.comparison.changes import Change
 from gz_unitree.report.comparison.text import difference_text, trend_text
 from gz_unitree.report.html import template
 from gz_unitree.report.plots import ticks
-from gz_unitree.scenario.metrics import METRICS
 
 _MOST_PANELS = 30  # the worse come first
 
@@ -28,7 +27,8 @@ def write_plot(comparison: Comparison, path: Path) -> None:
 
 
 def _panel(change: Change) -> dict[str, object]:
-    about, values = METRICS[change.metric], [value for pair in change.values for value in pair]
+    assert change.about
+    about, values = change.about, [value for pair in change.values for value in pair]
     # No narrower than the slack, so that noise looks like noise.
     least = (
         min(values)

@@ -8,7 +8,6 @@ from gz_unitree.report.comparison.ranking import Ranking
 from gz_unitree.report.escaping import inline, printable, table
 from gz_unitree.report.markdown import folded, within
 from gz_unitree.report.tables import Rows, aligned
-from gz_unitree.scenario.metrics import METRICS
 
 MAX_BYTES = 15_000
 _MOST_ROWS = 60  # of a table in Markdown, which is left out whole if it does not fit
@@ -19,7 +18,7 @@ _MARKS = {"worse": "❌ ", "better": "✅ "}
 def difference_text(change: Change) -> str:
     if change.difference is None or change.interval is None:
         return ""
-    unit = METRICS[change.metric].unit if change.metric else "of the runs"
+    unit = change.about.unit if change.about else "of the runs"
     scale, unit = (100, "points") if unit.startswith("of ") else (1, unit)
     reach = max(map(abs, change.interval)) * scale
     if not reach:
