@@ -55,7 +55,8 @@ class WarmStarts:
             return self._play_first(program, play)
         if checks:
             try:
-                program.forks = self._agrees(try_out(_forked(program.first)), program.cold.result())
+                if not program.cold.done() or program.cold.result():
+                    program.forks = self._agrees(try_out(_forked(program.first)), program.cold.result())
             finally:
                 program.is_checked.set()
         elif program.cold.done():

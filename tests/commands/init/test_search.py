@@ -121,7 +121,9 @@ def test_a_press_is_not_credited_with_what_the_program_does_by_itself(monkeypatc
 
     context = context_of("start", "A", None, "", False)
     assert without_needless_actions(context, path := next(find_startup(context))) == path
-    monkeypatch.setattr(FakeExecutor, "directed", lambda *_: contextlib.nullcontext(SelfStarting("NO", "NO", None, "", False)))
+    monkeypatch.setattr(
+        FakeExecutor, "directed", lambda *_: contextlib.nullcontext(SelfStarting("NO", "NO", None, "", False))
+    )
     (step,) = path = next(find_startup(context))
     assert step.actions
     assert [each.actions for each in without_needless_actions(context, path)] == [()]

@@ -49,5 +49,6 @@ class Bench:
 def bench(tmp_path, monkeypatch):
     bench = Bench(tmp_path)
     monkeypatch.setattr(executor, "run_episode", bench.episode)
+    monkeypatch.setattr(executor, "_RUNS_TO_FORK", 10**6)  # it has no process to fork
     monkeypatch.setattr(resumable, "engine_version", str)
     return bench

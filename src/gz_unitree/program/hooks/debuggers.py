@@ -59,6 +59,10 @@ def connect_pdb(pdb: Any) -> None:
 
 def connect_pydevd(pydevd: Any) -> None:
     pydevd.PyDB.do_wait_suspend = _mode(_HELD)(pydevd.PyDB.do_wait_suspend)
+    tracing = (
+        pydevd.pydevd_tracing
+    )  # it starts a thread and waits for it, in the middle of the program's cycle
+    tracing.set_trace_to_threads = _mode(_HELD)(tracing.set_trace_to_threads)
 
 
 def connect_debugpy(api: Any) -> None:
