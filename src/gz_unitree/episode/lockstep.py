@@ -6,6 +6,7 @@ After each of these the program runs until it is at rest again.
 
 import math
 import time
+from collections import defaultdict, deque
 
 from gz_unitree.core.units import NEVER, SECOND
 from gz_unitree.episode import off_clock
@@ -45,6 +46,7 @@ class Lockstep:
         compute_time = session.scenario.conditions.compute_time
         self._policy_threads = PolicyThreads(conductor, compute_time) if compute_time else None
         self._on_wake = session.scenario.state_rate == "on-wake"
+        self._recent_work = defaultdict[int, deque[int]](lambda: deque(maxlen=4))  # ns, by thread
         self._zero: int | None = None  # on the conductor's clock
         self._began = self._last_busy = time.monotonic()
         self._hung_at = self._limit(session.scenario.connect_timeout)
@@ -152,6 +154,7 @@ class Lockstep:
 
     def _let_callbacks_run(self) -> None:
         used = self._watch.program_cpu
+        self._watch.expect_work(min(self._recent_work[_CALLBACK], default=0))
         commanded = self._come_to_rest()
         self._session.commands_from_callback |= commanded
         if self._policy_threads and commanded:
@@ -165,6 +168,7 @@ class Lockstep:
                 return
             self._polling.count(thread)
             used = self._watch.program_cpu
+            self._watch.expect_work(min(self._recent_work[thread], default=0))
             commanded = self._come_to_rest()
             if self._policy_threads and self._zero is not None:
                 self._policy_threads.see_wake(thread)
@@ -178,6 +182,7 @@ class Lockstep:
     def _record_cycle(self, thread: int, used_before: int) -> None:
         if self._zero is not None:
             used = max(0, self._watch.program_cpu - used_before)
+            self._recent_work[thread].append(used)
             self._session.recording.compute.append((self._session.now / SECOND, thread, used / SECOND))
 
     def _come_to_rest(self) -> bool:

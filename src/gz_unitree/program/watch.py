@@ -30,6 +30,7 @@ class _Watch(ctypes.Structure):
         ("newest", c_int64),
         ("program_cpu", c_int64),
         ("all_cpu", c_int64),
+        ("expected", c_int64),
     )
 
 
@@ -60,6 +61,10 @@ class Watch:
     def close(self) -> None:
         for descriptor in {self._watch.load_file}.union(*self._files.values()) - {-1}:
             os.close(descriptor)
+
+    def expect_work(self, nanoseconds: int) -> None:
+        """For the next `settle`. It changes only how often that looks."""
+        self._watch.expected = min(nanoseconds, _PATIENCE)
 
     def settle(self) -> bool:
         """Wait a little for all to be asleep. False if some still are not."""

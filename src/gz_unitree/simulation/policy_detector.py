@@ -1,6 +1,7 @@
 """Tells when a policy takes over. It fires `after = "policy"`, so it is frozen as its base class is."""
 
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class PolicyDetector(ControlDetector):
         self._angles: deque[Floats] = deque(maxlen=_LAGS + 2)
         self._times: deque[float] = deque(maxlen=3)  # of the points of the curve
         self._blends: deque[bool] = deque(maxlen=_RECENT)
-        self.has_seen_blend = False
+        self.blends_at: list[float] = []
 
     def _examine(self, at: float, command: Floats, measured: Floats) -> None:
         self._angles.append(measured)
@@ -40,7 +41,7 @@ class PolicyDetector(ControlDetector):
     def _follow_curve(self, at: float) -> None:
         self._blends.append(self.kind != "control" and self._is_blend())
         if self._blends[-1] or sum(self._blends) >= _LEAST_BLENDS:
-            self.has_seen_blend = True
+            self.blends_at.append(at)
             self._bends.clear()
             self._turns.clear()
         else:
@@ -74,7 +75,14 @@ def phase_starts(trajectory: Trajectory) -> list[tuple[float, Kind]]:
     detector = PolicyDetector(trajectory.episode.scenario, trajectory.episode.world)
     starts = replayed(trajectory, detector)
     # A controller's first cycles may look like a blend. If it is soon known for one, it began with them.
-    for began, kind in replayed(trajectory) if detector.has_seen_blend else ():
+    doubted = [
+        at
+        for at, kind in starts
+        if kind == "control" and any(at - _BRIEF <= b <= at for b in detector.blends_at)
+    ]
+    sent = slice(np.searchsorted(trajectory.command_time, max(doubted, default=0) + _BRIEF))
+    early = replace(trajectory, command=trajectory.command[sent], command_time=trajectory.command_time[sent])
+    for began, kind in replayed(early) if doubted else ():
         later = [at for at, each in starts if each == kind == "control" and began < at <= began + _BRIEF]
         if later:
             starts = sorted([(began, kind), *(each for each in starts if not began <= each[0] <= later[0])])

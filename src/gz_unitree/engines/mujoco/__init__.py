@@ -1,5 +1,6 @@
 """The embedded engine."""
 
+import functools
 from importlib.metadata import version
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from gz_unitree.engines.base import ResettableEngine
 from gz_unitree.model.world import World
 
 
+@functools.cache
 def ready_version() -> str:
     return version("mujoco")
 

@@ -29,6 +29,7 @@ struct watch {
   int64_t newest;       // the id of the machine's newest thread when ours were last found asleep
   int64_t program_cpu;  // ns
   int64_t all_cpu;
+  int64_t expected;     // ns for which the program will work at least, if its last cycles are a guide
 };
 
 enum outcome { SETTLED, SETTLED_BUT_THREADS_MAY_BE_NEW, STILL_BUSY };
@@ -130,15 +131,19 @@ static bool settles(struct watch* watch, int64_t patience) {
       sched_yield();  // in case the thread that we wait for was put on our core
       continue;
     }
-    int64_t nap = SPIN + waited / 16;
-    nanosleep(&(struct timespec){.tv_nsec = nap < LONGEST_NAP ? nap : LONGEST_NAP}, NULL);
+    // Each look takes the core from a program, so none is made before the work can be done.
+    int64_t nap = SPIN + waited / 16, left = watch->expected - waited;
+    if (nap > LONGEST_NAP) nap = LONGEST_NAP;
+    nanosleep(&(struct timespec){.tv_nsec = left > nap && !core_is_spare(watch) ? left : nap}, NULL);
   }
   return true;
 }
 
 EXPORT enum outcome settle(struct watch* watch, int64_t patience) {
   for (int naps = 0;; naps++) {
-    if (!settles(watch, patience)) return STILL_BUSY;
+    bool is_settled = settles(watch, patience);
+    watch->expected = 0;
+    if (!is_settled) return STILL_BUSY;
     if (!collector_naps || naps == MOST_COLLECTORS_NAPS) break;
     nanosleep(&(struct timespec){.tv_nsec = COLLECTORS_NAP}, NULL);
   }

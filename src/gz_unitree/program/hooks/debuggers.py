@@ -113,7 +113,7 @@ def _stop(caller: FrameType | None) -> None:
         if frame.f_back and _foreignness(frame.f_back) <= _foreignness(frame):
             # If the write was that function's last line, its caller is the better place.
             debugger.user_return = lambda *_: None
-            debugger.preloop = lambda: [delattr(debugger, name) for name in ("user_return", "preloop")]
+            debugger.preloop = lambda: vars(debugger).pop("user_return", None)
     sys.settrace(debugger.trace_dispatch)
 
 
