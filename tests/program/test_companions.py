@@ -62,6 +62,20 @@ def test_verify_names_the_date_and_the_key_cures_it(tmp_path):
     assert run_source(tmp_path, source, verify=True, date="2026-01-01T00:00:00Z").report.passed
 
 
+def test_verify_does_not_blame_the_date_for_one_odd_run(tmp_path):
+    source = """
+        with open("starts", "a") as starts:
+            is_second = starts.tell() == starts.write(".")
+        robot = Client()
+        robot.hold(0.1)
+        robot.command.motor_cmd[ELBOW].q = is_second / 10
+        robot.hold()
+    """
+    run = run_source(tmp_path, source, verify=True, duration=0.3).run
+    assert run.cause == "diverged" and "threads that run at once" in run.message
+    assert "date" not in run.message
+
+
 @pytest.mark.slow
 def test_work_on_a_starved_core_is_no_hang(tmp_path):
     source = """
@@ -123,6 +137,15 @@ def test_fast_dds_is_named_with_its_remedy(tmp_path):
     compiled(tmp_path / "empty.c", tmp_path, "-shared").rename(tmp_path / "libfastrtps.so.2")
     outcome = run_source(tmp_path, "import ctypes; ctypes.CDLL('./libfastrtps.so.2'); Client().hold()")
     assert "uses Fast DDS" in outcome.notes and "rmw_cyclonedds_cpp" in outcome.notes
+
+
+def test_fast_dds_that_is_only_linked_is_not_named(tmp_path):
+    (tmp_path / "empty.c").write_text("")
+    for name in ("libfastdds.so.3", "librmw_cyclonedds_cpp.so"):
+        compiled(tmp_path / "empty.c", tmp_path, "-shared").rename(tmp_path / name)
+    loads = "import ctypes, glob; list(map(ctypes.CDLL, glob.glob('./lib*')))"
+    outcome = run_source(tmp_path, f"{loads}; Client().hold()")
+    assert outcome.report.passed and "Fast DDS" not in outcome.notes
 
 
 def test_a_wait_of_decades_does_not_end_at_once(tmp_path):

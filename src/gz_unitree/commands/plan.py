@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gz_unitree.commands.own_checks.asking import require_functions
 from gz_unitree.core.errors import InputError
 from gz_unitree.engines.registry import default_engines, proper_name, ready_engines, why_missing
-from gz_unitree.episode.job import Request
+from gz_unitree.episode.job import Debugging, Request
 from gz_unitree.evaluate.judge import require_ready
 from gz_unitree.program.environment import users_environment
 from gz_unitree.program.process import require_runnable
@@ -31,6 +32,7 @@ class Plan:
     realtime: bool = False
     allow_network: bool = False
     in_suite: bool = False
+    debugging: Debugging | None = None
     label: str = ""  # for a scenario that has no file of its own
 
     @property
@@ -58,6 +60,7 @@ class Plan:
             scenario_name=self.name,
             realtime=self.realtime,
             allow_network=self.allow_network,
+            debugging=self.debugging,
         )
 
 
@@ -89,6 +92,7 @@ def make_plan(
     try:
         reference_frames(scenario, build_world(scenario).robot)  # they read the user's files
         require_ready(scenario)
+        require_functions(scenario, folder, allow_network=allow_network)
     except InputError as error:
         raise InputError(f"{scenario_path}: {error}" if scenario_path else str(error)) from None
     require_runnable(command, folder, users_environment())

@@ -8,7 +8,6 @@ import numpy as np
 
 from gz_unitree.core.prose import listed, quoted, some
 from gz_unitree.evaluate.checks import fall_text, left_reference, never_stood
-from gz_unitree.evaluate.signals import FALLEN_TILT
 from gz_unitree.explain.falls import fall_cause
 from gz_unitree.explain.motions import motion_cause
 from gz_unitree.explain.notes import joints_in
@@ -16,8 +15,9 @@ from gz_unitree.explain.observed_run import PROMPT, ObservedRun
 from gz_unitree.explain.phases import DOING
 from gz_unitree.explain.warnings import IGNORED_SPEED, asked_seconds, other_robot
 from gz_unitree.model.catalog import family_of_robots
+from gz_unitree.model.falling import FALLEN_TILT
 from gz_unitree.scenario.events import Event
-from gz_unitree.scenario.metrics import CHECKED
+from gz_unitree.scenario.metrics import METRICS
 
 _MOTION_CHECKS = {"upright", "min_distance", "min_progress", "max_velocity_error", "max_yaw_rate_error"}
 _NEVER_BEGAN = ("never_connected", "no_commands")
@@ -69,7 +69,7 @@ def _other_motion(run: ObservedRun, failed_checks: Collection[str]) -> Diagnosis
         not left_reference(run.signals) or run.signals.tilt[after].max() > FALLEN_TILT
     ):
         return None
-    failed = [CHECKED[key] for key in failed_checks if key in CHECKED and CHECKED[key].module == "motion"]
+    failed = [each for each in METRICS.values() if each.module == "motion" and each.key in failed_checks]
     if not (failed or "upright" in failed_checks) or not (cause := motion_cause(run)):
         return None
     if "upright" in failed_checks:

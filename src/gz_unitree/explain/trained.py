@@ -25,4 +25,5 @@ def gap_or_policy(trained_in: str, runs: Sequence[RunResult]) -> str:
         )
     if sum(run.passed for run in runs) == 1 < len(failed):
         return f"It passes in {home}, and in no other engine: it leans on the physics of that one."
-    return f"It passes in {home}, so its failure in {listed(run.engine for run in failed)} is a gap between engines."
+    elsewhere = listed(run.engine for run in failed)
+    return f"It passes in {home}, so its failure in {elsewhere} is a gap between engines."

@@ -25,7 +25,7 @@ class Bench:
         self.amend = lambda request: {}
         (folder / "policy.py").write_text("first version")
 
-    def episode(self, request, out, progress, cancel):
+    def episode(self, request, out, *_):
         self.requests.append(request)
         trajectory = simulate(request.scenario, holding(kp=self.stiffness(request)))
         trajectory = with_episode(trajectory, engine=request.engine, **self.amend(request))
@@ -49,5 +49,6 @@ class Bench:
 def bench(tmp_path, monkeypatch):
     bench = Bench(tmp_path)
     monkeypatch.setattr(executor, "run_episode", bench.episode)
+    monkeypatch.setattr(executor, "_RUNS_TO_FORK", 10**6)  # it has no process to fork
     monkeypatch.setattr(resumable, "engine_version", str)
     return bench

@@ -1,5 +1,6 @@
 """Tries a program on the gantry in MuJoCo, and finds a scenario that fits it."""
 
+import contextlib
 import math
 import threading
 import time
@@ -14,7 +15,7 @@ from gz_unitree.commands.init.actions import Action
 from gz_unitree.commands.init.course import Commented
 from gz_unitree.commands.init.modes import Effects, effects_of
 from gz_unitree.commands.init.skills import Skill
-from gz_unitree.commands.init.startup import find_startup, open_stage
+from gz_unitree.commands.init.startup import find_startup, open_stage, without_needless_actions
 from gz_unitree.commands.init.trial import START_COST, GaveUp, Trial, TrialContext
 from gz_unitree.commands.init.walking import Walk, find_walk
 from gz_unitree.core.errors import InputError, RunError
@@ -56,8 +57,11 @@ def learn(
     keys = {"robot": robot or Scenario().robot, "motors": "measured", "state_rate": "on-wake"}
     context = TrialContext(tuple(command), str(folder), say, Executor(2, cancel), keys)
     deadline, began = threading.Timer(_MOST_SECONDS, cancel.set), time.monotonic()
+    clean_up = contextlib.ExitStack()
+    clean_up.callback(deadline.cancel)
     deadline.start()
     try:
+        clean_up.enter_context(context.executor.kept_warm())
         require_runnable(command, folder, users_environment())
         say("Trying the program on the gantry, in MuJoCo.")
         _connect(context, robot is None)
@@ -78,7 +82,7 @@ def learn(
         if lines := "".join(f"\n  | {line.text}" for line in context.printed[-12:]):
             learned.findings.append(f"The program printed:{lines}")
     finally:
-        deadline.cancel()
+        clean_up.close()
     if cancel.is_set() and time.monotonic() - began < _MOST_SECONDS:
         raise RunError("init was interrupted, and has written nothing")
     return learned
@@ -127,7 +131,8 @@ def _walk(context: TrialContext, choose_robot: bool, effects: Callable[[Walk], E
         return [*effects(walk).modes, *effects(walk).untried]
 
     try:
-        for attempt, path in enumerate(find_startup(context)):
+        for attempt, found in enumerate(find_startup(context)):
+            path = found and without_needless_actions(context, found)
             context.say("Control has begun. Freeing the robot.")
             for robot in list(_robots(context)) if choose_robot else [context.keys["robot"]]:
                 context.keys["robot"] = robot
@@ -213,7 +218,14 @@ def _with_skills(context: TrialContext, walk: Walk, effects: Callable[[Walk], Ef
     starts = [] if any(action.releases for _, action in walk.startup) else _floor_starts(robot)
     trials: list[Action | str] = [*modes[:room], *starts]
     named = zip(map(_name, trials), context.executor.map(tried, trials), strict=True)
-    learned.skills = {name: skill for name, skill in named if skill}
+    for name, skill in named:
+        does = skill and replace(skill, events=[])
+        if twin := next(
+            (other for other, each in learned.skills.items() if replace(each, events=[]) == does), ""
+        ):
+            learned.remarks.append(f"{name} does the same as {twin}, so it has no scenario.")
+        elif skill:
+            learned.skills[name] = skill
     if not walk.stands and learned.skills:  # it can only get up
         main = learned.skills.pop(next(iter(learned.skills)))
     learned.main = main

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gz_unitree.evaluate.signals import Flags
 from gz_unitree.explain.parting.replay import Replay
 from gz_unitree.model.description import Robot
 from gz_unitree.model.samples import Floats
@@ -51,7 +52,7 @@ class Pair:
         where = self.robot.joints[joint].name
         return Cause(name, where, f"{where} {does}, and ends up {self.angles[joint] * 1e3:.0f} mrad apart")
 
-    def telling_joint(self, flags: Callable[[Replay], Floats]) -> int | None:
+    def telling_joint(self, flags: Callable[[Replay], Flags]) -> int | None:
         """Of the joints that have the flag in either engine, the one that differs most, if that is much."""
         flagged = np.any([flags(each)[self.index, 1:] for each in self.replays], axis=(0, 1))
         angles = self.angles * flagged
@@ -90,8 +91,8 @@ def _foot_slip(pair: Pair) -> Cause | None:
     for foot in pair.replays[0].slip:
         down = np.all([each.touches[foot][pair.index] for each in pair.replays], axis=0)
         slid[foot] = [float(each.slip[foot][pair.index, down].sum()) for each in pair.replays]
-    foot = max(slid, key=lambda name: np.ptp(slid[name]), default=None)
-    if foot is None or np.ptp(slid[foot]) <= _TELLING_SHARE * pair.gap:
+    foot = max(slid, key=lambda name: np.ptp(slid[name]), default="")
+    if not foot or np.ptp(slid[foot]) <= _TELLING_SHARE * pair.gap:
         return None
     one, other = (
         f"{m * 1e3:.0f} mm in {each.engine}" for m, each in zip(slid[foot], pair.replays, strict=True)
