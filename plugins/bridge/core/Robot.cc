@@ -21,8 +21,10 @@ double DryFriction(Motor& motor, double dq, double step) {
 
 }  // namespace
 
-Robot::Robot(std::vector<Body> bodies, std::vector<Motor> allMotors, std::size_t feet)
-    : motors(std::move(allMotors)), mechanism_(std::move(bodies)), rotors_(mechanism_.Bodies().size()) {
+Robot::Robot(std::vector<Body> bodies, std::vector<Motor> allMotors, std::size_t feet, bool lightRotors)
+    : motors(std::move(allMotors)),
+      mechanism_(std::move(bodies)),
+      rotors_(mechanism_.Bodies().size(), lightRotors) {
   state.q = state.dq = efforts_.joint = std::vector<double>(mechanism_.Bodies().size());
   state.footForce.resize(feet);
 }

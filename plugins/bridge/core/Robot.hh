@@ -30,7 +30,7 @@ struct Load {
 /// The core that both drivers share: the robot's motion, and the efforts of its motors.
 class Robot {
  public:
-  Robot(std::vector<Body> bodies, std::vector<Motor> motors, std::size_t feet);
+  Robot(std::vector<Body> bodies, std::vector<Motor> motors, std::size_t feet, bool lightRotors);
 
   /// Bring the kinematics up to date with `state`.
   void Observe() { mechanism_.Move(state); }

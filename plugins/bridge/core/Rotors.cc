@@ -5,15 +5,31 @@
 
 namespace gz_unitree {
 
-Rotors::Rotors(std::size_t bodies) : nodes_(bodies) {}
+Rotors::Rotors(std::size_t bodies, bool light) : light_(light), nodes_(bodies) {}
 
 void Rotors::Compensate(const Mechanism& mechanism, const State& state, double step, Efforts& efforts) {
   if (!remembers_) {
     lastWrench_.setZero();
     for (Node& node : nodes_) node.lastEffort = 0;
   }
+  if (light_) {
+    // What the last estimate missed by then counts as a change in the efforts. It is the contacts' doing.
+    for (Node& node : nodes_) {
+      node.a.setZero();
+      node.ddq = 0;
+    }
+    AddEstimate(mechanism, state, step, efforts);
+  }
   RespondToChange(mechanism, efforts);
+  AddEstimate(mechanism, state, step, efforts);
+  if (light_) {
+    for (std::size_t i = 1; i < nodes_.size(); ++i) nodes_[i].lastEffort = efforts.joint[i];
+    lastWrench_ << efforts.torque, efforts.force;
+  }
+}
 
+/// Adds (E - A) times the acceleration since the last call, and times that which is in the nodes.
+void Rotors::AddEstimate(const Mechanism& mechanism, const State& state, double step, Efforts& efforts) {
   const double rate = 1 / step;
   for (Node& node : nodes_) node.torque.setZero();
   for (std::size_t i = nodes_.size() - 1; i > 0; --i) {
@@ -21,7 +37,7 @@ void Rotors::Compensate(const Mechanism& mechanism, const State& state, double s
     Node& node = nodes_[i];
     Node& parent = nodes_[body.parent];
     const Vector3& axis = mechanism.AxisOf(i);
-    const Vector3 added = kAddedInertia * body.armature * axis;
+    const Vector3 added = AddedInertia(light_).child * body.armature * axis;
     const Vector3 momentum = added * axis.dot(mechanism.MotionOf(i).spin);
     const Vector3 parentMomentum = momentum - added * state.dq[i];
     if (!remembers_) {
@@ -31,8 +47,12 @@ void Rotors::Compensate(const Mechanism& mechanism, const State& state, double s
     }
 
     node.torque += (momentum - node.lastMomentum) * rate + added * axis.dot(node.a.head<3>());
-    parent.torque += node.torque + (parentMomentum - node.lastParentMomentum) * rate +
-                     added * axis.dot(parent.a.head<3>());
+    if (light_) {
+      parent.torque += node.torque;
+    } else {
+      parent.torque += node.torque + (parentMomentum - node.lastParentMomentum) * rate +
+                       added * axis.dot(parent.a.head<3>());
+    }
     const double ddq = (state.dq[i] - node.lastSpeed) * rate + node.ddq;
     efforts.joint[i] += axis.dot(node.torque) - body.armature * ddq;
 

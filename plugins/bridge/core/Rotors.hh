@@ -10,13 +10,20 @@ namespace gz_unitree {
 /// each hinge, M + E, and at every step the efforts (E - A) x', where x' is an estimate of the coming
 /// acceleration: that of the last step, plus the robot's response to the change in the efforts since.
 /// In the air the estimate is all but exact. Contact is the one force that it learns of a step late.
+///
+/// Heavy rotors take too hard a landing, and the next step's effort then lifts the foot off the ground. Light
+/// ones take too soft a landing, which the next steps complete by pressing the foot on.
 class Rotors {
  public:
-  /// The inertia that the engine must add about a hinge, to the links on both of its sides, per unit of
-  /// armature. An error in the estimate dies away if M + E > (M + A) / 2, which 1 would only just ensure.
-  static constexpr double kAddedInertia = 1.5;
+  /// The inertia that the engine must add about a hinge, to the link on each side, per unit of armature.
+  struct Added {
+    double child, parent;
+  };
+  /// Heavy: an error in the estimate dies away if M + E > (M + A) / 2, which 1 would only just ensure.
+  /// Light: at the last link of a limb, at most half of an error is left after each step.
+  static constexpr Added AddedInertia(bool light) { return light ? Added{0.5, 0} : Added{1.5, 1.5}; }
 
-  explicit Rotors(std::size_t bodies);
+  Rotors(std::size_t bodies, bool light);
 
   /// Turn the efforts that the true robot would get into those for the engine's heavier one.
   void Compensate(const Mechanism& mechanism, const State& state, double step, Efforts& efforts);
@@ -40,7 +47,9 @@ class Rotors {
   };
 
   void RespondToChange(const Mechanism& mechanism, const Efforts& efforts);
+  void AddEstimate(const Mechanism& mechanism, const State& state, double step, Efforts& efforts);
 
+  bool light_;
   std::vector<Node> nodes_;
   Vector6 lastWrench_;
   bool remembers_ = false;

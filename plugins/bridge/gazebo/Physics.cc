@@ -87,12 +87,12 @@ Physics::Physics(gz::sim::Entity model, const Skeleton& skeleton, const Settings
   ecm.CreateComponent(probe_, components::ParentEntity(base_));
   ecm.SetParentEntity(probe_, base_);
 
-  MakeRoomForRotors(model, skeleton, ecm);
+  MakeRoomForRotors(model, skeleton, Rotors::AddedInertia(settings.lightRotors), ecm);
 }
 
 /// Edits the description from which the physics engine builds the model. No SDF file could ask for this:
 /// inertia about one axis alone is that of no solid.
-void Physics::MakeRoomForRotors(gz::sim::Entity model, const Skeleton& skeleton,
+void Physics::MakeRoomForRotors(gz::sim::Entity model, const Skeleton& skeleton, Rotors::Added added,
                                 gz::sim::EntityComponentManager& ecm) {
   const gz::sim::Entity top = gz::sim::topLevelModel(model, ecm);
   std::string scope;
@@ -108,7 +108,8 @@ void Physics::MakeRoomForRotors(gz::sim::Entity model, const Skeleton& skeleton,
     const Skeleton::Joint& joint = skeleton.bodyJoints[body];
     for (const std::string& link : {joint.parent, joint.child}) {
       const Vector3 axis = ToEigen(skeleton.LinkNamed(link).pose.Rot()).transpose() * joint.axis;
-      AddInertiaAbout(axis, Rotors::kAddedInertia * armature, *description.LinkByName(scope + link));
+      const double share = link == joint.child ? added.child : added.parent;
+      AddInertiaAbout(axis, share * armature, *description.LinkByName(scope + link));
     }
     // The motor law has already kept to the limit, and the rotor's share must not be cut.
     sdf::Joint& described = *description.JointByName(scope + joint.name);

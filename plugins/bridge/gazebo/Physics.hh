@@ -41,7 +41,7 @@ class Physics {
     const gz::msgs::Contacts* contacts = nullptr;
   };
 
-  void MakeRoomForRotors(gz::sim::Entity model, const Skeleton& skeleton,
+  void MakeRoomForRotors(gz::sim::Entity model, const Skeleton& skeleton, Rotors::Added added,
                          gz::sim::EntityComponentManager& ecm);
 
   std::vector<JointPort> joints_;  // of bodies 1, 2, ...

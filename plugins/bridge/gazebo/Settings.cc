@@ -139,7 +139,7 @@ void RequireJoints(const std::vector<MotorSettings>& motors, const std::vector<H
 Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges, double mass,
                       const std::string& model) {
   plugin.AllowOnly({"robot", "domain", "interface", "state_rate", "joint", "imu_link", "imu_position",
-                    "imu_rpy", "foot", "remote_topic", "motors", "mode_machine", "delay"},
+                    "imu_rpy", "foot", "remote_topic", "motors", "mode_machine", "delay", "rotors"},
                    {"name", "filename", "harness", "gz:system_priority"});
   const KnownRobot& robot = ChooseRobot(plugin, hinges, mass);
   if (plugin.Has("mode_machine") && robot.family != "hg")
@@ -149,6 +149,11 @@ Settings ReadSettings(const Parameters& plugin, const std::vector<Hinge>& hinges
   const KnownRevision* measured = ChooseRevision(plugin, robot, settings.dds.modeMachine);
   settings.motors = ReadMotors(plugin, robot, measured, hinges);
   RequireJoints(settings.motors, hinges, robot.name);
+  const std::string rotors = plugin.Text("rotors", "heavy");
+  if (rotors != "heavy" && rotors != "light") {
+    throw std::runtime_error("unknown rotors '" + rotors + "'. Valid choices: heavy, light");
+  }
+  settings.lightRotors = rotors == "light";
 
   if (!plugin.Has("foot") && !plugin.Has("harness")) settings.sensingFeet = robot.sensingFeet;
   for (const Parameters& foot : plugin.Each("foot")) settings.sensingFeet.push_back(foot.Text());

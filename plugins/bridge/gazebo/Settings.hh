@@ -18,6 +18,7 @@ struct MotorSettings {
 struct Settings {
   std::vector<MotorSettings> motors;  ///< In slot order.
   std::vector<std::string> sensingFeet;
+  bool lightRotors = false;
   std::string imuLink;
   Vector3 imuPosition;
   Matrix3 imuRotation = Matrix3::Identity();  ///< In the frame of `imuLink`, as the position is.

@@ -96,7 +96,7 @@ class UnitreePlugin : public gz::sim::System,
     for (const MotorSettings& motor : settings.motors) {
       motors.push_back({skeleton.BodyMovedBy(motor.joint), motor.slot, motor.drive, {}});
     }
-    robot_.emplace(skeleton.bodies, motors, settings.sensingFeet.size());
+    robot_.emplace(skeleton.bodies, motors, settings.sensingFeet.size(), settings.lightRotors);
     if (!IsStaged()) node_.emplace();
     if (harness.empty()) {
       Site imu = skeleton.SiteOn(sensedLink, settings.imuPosition);

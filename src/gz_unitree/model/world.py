@@ -36,6 +36,7 @@ class World(Record):
     friction: float  # the coefficient between the robot and the ground
     gantry: Gantry
     terrain: tuple[Shape, ...] = ()  # fixed primitives
+    light_rotors: bool = False  # where an engine has none of its own: see plugins/bridge/core/Rotors.hh
 
     def for_engine(self) -> "World":
         """The stepping core limits a linkage's motors, so an engine must not limit its joints."""

@@ -44,6 +44,7 @@ class Scenario(Versioned):
     motors: Annotated[  # one of MOTORS, or a file that is absolute once read
         str, Field(min_length=1), AfterValidator(lambda name: names.find(name, MOTORS) or name)
     ] = "ideal"
+    gazebo_rotors: Annotated[str, one_of("kind of rotors", lambda: ["heavy", "light"])] = "heavy"
     mode_machine: Annotated[Count, Field(le=255)] | None = None  # None: the robot's usual one
     firmware: Annotated[str, one_of("firmware", lambda: ["ideal", "real"])] = "ideal"
     built_in_controller: Annotated[str, one_of("state of the controller", lambda: ["off", "on"])] = "off"

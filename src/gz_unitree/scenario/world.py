@@ -50,6 +50,7 @@ def build_world(scenario: Scenario, nominal: Robot | None = None) -> World:
         friction=conditions.friction,
         gantry=_gantry(placed(robot, "gantry", terrain)),
         terrain=(*nominal.scenery, *terrain),
+        light_rotors=scenario.gazebo_rotors == "light",
     )
 
 

@@ -13,6 +13,7 @@ _KEYS = {
     "extends": "",
     "robot": "",
     "motors": "with their real inertia, friction and torque-speed curve",
+    "gazebo_rotors": "so that Gazebo does not kick a stamping foot off the ground",
     "physics_step": "with a longer one, the program's gains make the motors chatter",
     "start": "it lies on the floor",
     "lidar": "the program reads it",

@@ -133,6 +133,7 @@ def _harness_world(world: World, physics: str, socket: int) -> Element:
         add(plugin, "joint", joint.name, **{key: str(value) for key, value in figures.items()})
     for foot in robot.feet if robot.foot_sensors else ():
         add(plugin, "foot", foot)
+    add(plugin, "rotors", "light" if world.light_rotors else "heavy")
     add(plugin, "harness/socket", socket)
     add(plugin, "harness/torso", robot.torso)
     springs = (gantry.stiffness, gantry.damping, gantry.turn_stiffness, gantry.turn_damping)

@@ -15,7 +15,7 @@ MIN_SEEDS = 5  # fewer say too little about the spread for an interval to be of 
 # A change of these leaves the robot's task as it was, so the metrics still compare.
 NO_PART_OF_THE_TASK = {
     *("checks", "own_checks", "tolerance", "preflight", "engines", "trained_in", "sweep", "model", "motors"),
-    *("gamepad", "date", "connect_timeout", "hang_timeout", "exit_codes"),
+    *("gazebo_rotors", "gamepad", "date", "connect_timeout", "hang_timeout", "exit_codes"),
 }
 _OF_EACH_PAIR = ("seed", "conditions")  # in a sweep, runs are paired by these
 
