@@ -81,10 +81,10 @@ def benchmark(context: Context, only: str = "") -> None:
     context.run(f"python -m benchmarks.speed {shlex.join(only.split())}")
 
 
-@task
-def soak(context: Context, runs: int = 100) -> None:
-    """Repeat the whole command with every core busy, and count the fingerprints."""
-    context.run(f"python -m benchmarks.soak {runs}")
+@task(help={"only": "`commands` or `warm`."})
+def soak(context: Context, runs: int = 100, only: str = "") -> None:
+    """Repeat the whole command, and a sweep's runs, with every core busy. Compare the fingerprints."""
+    context.run(f"python -m benchmarks.soak {runs} {shlex.join(only.split())}")
 
 
 @task

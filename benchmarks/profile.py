@@ -16,7 +16,7 @@ from support.places import WALK
 
 from benchmarks.bench import SDK_WALKER
 from gz_unitree.commands.plan import make_plan
-from gz_unitree.episode.job import Job, Status
+from gz_unitree.episode.job import EPISODE_FOLDER, Job, Status
 from gz_unitree.episode.lockstep import Lockstep
 from gz_unitree.episode.play import play
 from gz_unitree.episode.session import Session
@@ -73,6 +73,7 @@ def main(engine: str) -> None:
     plan = make_plan(WALK, SDK_WALKER, {"engines": [engine], "state_rate": "on-wake"})
     stopwatches, statuses = _Stopwatches(), list[Any]()
     with tempfile.TemporaryDirectory(prefix="gz-unitree-") as folder:
+        Path(folder, EPISODE_FOLDER).mkdir()
         job = Job(
             request=plan.request(engine),
             world=build_world(plan.scenario),

@@ -1,6 +1,7 @@
-"""The whole command again and again, with every core busy: `python -m benchmarks.soak RUNS`."""
+"""Runs again and again, with every core busy: `python -m benchmarks.soak RUNS [commands] [warm]`."""
 
 import collections
+import math
 import os
 import subprocess
 import sys
@@ -14,39 +15,57 @@ import gz_unitree
 from benchmarks.bench import SDK_WALKER
 
 # Short, but through every stage: discovery, the ramp, the release and the policy's feedback.
-_OPTIONS = (
-    "--duration",
-    "4",
-    "--set",
-    "checks.min_distance=0",
-    "--set",
-    "state_rate=on-wake",
-    "--out",
-    "out",
-)
+_OPTIONS = ("--duration", "4", "--set", "checks.min_distance=0", "--set", "state_rate=on-wake")
 _FILMED = 20  # one command in so many also makes its videos
+_FRICTIONS = [0.6, 0.8, 1.0]  # of the warm runs, so that one follows another that differs from it
+
+
+def _results(folder: Path, verb: str, *options: str) -> tuple[gz_unitree.RunResult, ...]:
+    status, output = cli(
+        folder, verb, WALK, *_OPTIONS, "--out", verb, *options, "--", *SDK_WALKER, seconds=3600
+    )
+    # A run that is repeated alone, or started anew after all, must hide no fault here.
+    if status or " alone" in output or " anew" in output or leftovers(folder):
+        sys.exit(f"A command left {leftovers(folder)} and said:\n{output}")
+    return gz_unitree.load_report(folder / verb).runs
+
+
+def commands(folder: Path, runs: int) -> bool:
+    """The whole command. Returns whether each engine always gave the same fingerprint."""
+    found = collections.Counter[tuple[str, str]]()
+    for number in range(1, runs + 1):
+        results = _results(folder, "run", *["--no-video"] * bool(number % _FILMED))
+        found.update((result.engine, result.fingerprint[:12]) for result in results)
+        if number % 10 == 0 or number == runs:
+            print(f"{number} commands: {dict(found)}", flush=True)
+    return len(found) == len(results)
+
+
+def warm(folder: Path, runs: int) -> bool:
+    """One sweep. Returns whether each of its runs has the fingerprint of a command of its own."""
+    cold: dict[tuple[str, object], str] = {
+        (result.engine, friction): result.fingerprint
+        for friction in _FRICTIONS
+        for result in _results(folder, "run", "--no-video", "--set", f"conditions.friction={friction}")
+    }
+    seeds = list(range(math.ceil(runs / len(cold))))  # nothing in this scenario is drawn from them
+    axes = ("--set", f"sweep.seed={seeds}", "--set", f"sweep.friction={_FRICTIONS}")
+    results = _results(folder, "sweep", "--no-video", *axes)
+    same = sum(each.fingerprint == cold[each.engine, each.setting("friction")] for each in results)
+    print(f"{same} of {len(results)} warm runs have the fingerprint of a cold one.", flush=True)
+    return same == len(results)
 
 
 def main() -> None:
-    runs, found = int(sys.argv[1]), collections.Counter[tuple[str, str]]()
+    kinds = {kind.__name__: kind for kind in (commands, warm)}
     hogs = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in os.sched_getaffinity(0)]
     try:
-        with tempfile.TemporaryDirectory(prefix="gz-unitree-") as name:
-            folder = Path(name)
-            for number in range(1, runs + 1):
-                video = ["--no-video"] * bool(number % _FILMED)
-                status, output = cli(folder, "run", WALK, *_OPTIONS, *video, "--", *SDK_WALKER, seconds=600)
-                # A run that failed beside the others is repeated alone, which must hide no fault here.
-                if status or " alone" in output or leftovers(folder):
-                    sys.exit(f"Command {number} left {leftovers(folder)} and said:\n{output}")
-                results = gz_unitree.load_report(folder / "out").runs
-                found.update((result.engine, result.fingerprint[:12]) for result in results)
-                if number % 10 == 0 or number == runs:
-                    print(f"{number} commands: {dict(found)}", flush=True)
+        with tempfile.TemporaryDirectory(prefix="gz-unitree-") as folder:
+            held = [kinds[name](Path(folder), int(sys.argv[1])) for name in sys.argv[2:] or kinds]
     finally:
         for hog in hogs:
             hog.kill()
-    sys.exit(len(found) != len(results))
+    sys.exit(not all(held))
 
 
 if __name__ == "__main__":

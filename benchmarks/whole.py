@@ -7,6 +7,7 @@ The command runs in the folder that PROGRAM_FOLDER names, or else in this one. L
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -28,9 +29,9 @@ ON_WAKE = ("--set", "state_rate=on-wake")
 TODAY = [sys.executable, "-m", "gz_unitree"]
 
 
-def released(folder: Path) -> list[str]:
+def released(folder: Path, commit: str) -> list[str]:
     """The command of that release, built in `folder` for the Gazebo that we use."""
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], check=True, capture_output=True).stdout
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], check=True, capture_output=True).stdout
     subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
     subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=folder, check=True)
     variables = [f"PATH={Path(find_gz()).parent}:{os.environ['PATH']}"]
@@ -42,20 +43,25 @@ def released(folder: Path) -> list[str]:
 
 
 class Runs:
-    def __init__(self, scratch: Path, program: list[str]) -> None:
-        self.old, self.out, self._program = released(scratch), scratch / "out", program
-        self.fingerprints: set[tuple[str, str]] = set()
+    def __init__(self, scratch: Path, program: list[str], release: str = RELEASE) -> None:
+        self.old, self.out, self._program = released(scratch, release), scratch / "out", program
+        self.release = release
+        self.fingerprints: dict[str, str] = {}  # by the run's folder
 
     def run(self, command: list[str], scenario: Path, *options: str) -> Usage:
-        words = [*command, "run", str(scenario), "--out", str(self.out), *options, "--", *self._program]
+        """A sweep, if the options set one up."""
+        shutil.rmtree(self.out, ignore_errors=True)  # or a sweep would resume
+        verb = "sweep" if any(option.startswith("sweep.") for option in options) else "run"
+        words = [*command, verb, str(scenario), "--out", str(self.out), *options, "--", *self._program]
         usage = timed(words, Path(os.environ.get("PROGRAM_FOLDER", ".")))
         self.last = gz_unitree.load_report(self.out).runs
         if "--no-video" not in options and (
             notes := [r.video.note for r in self.last if r.video and r.video.note]
         ):
             sys.exit(notes[0])
-        if "--realtime" not in options:
-            self.fingerprints |= {(each.engine, each.fingerprint) for each in self.last}
+        for each in () if "--realtime" in options else self.last:
+            if self.fingerprints.setdefault(each.folder, each.fingerprint) != each.fingerprint:
+                sys.exit(f"The fingerprint of {each.folder} has changed.")
         return usage
 
     def quickest(self, *cases: tuple[Any, ...]) -> list[Usage]:
@@ -63,28 +69,30 @@ class Runs:
         rounds = [[self.run(*case) for case in cases] for _ in range(REPEATS)]
         for case, usages in zip(cases, zip(*rounds, strict=True), strict=True):
             seconds = ", ".join(f"{usage.seconds:.1f} s" for usage in usages)
-            print(RELEASE if case[0] is self.old else "today", *case[2:], seconds, file=sys.stderr)
+            print(self.release if case[0] is self.old else "today", *case[2:], seconds, file=sys.stderr)
         return [min(usages, key=lambda usage: usage.seconds) for usages in zip(*rounds, strict=True)]
 
 
-def _faster(measure: str, before: Usage, after: Usage, target: float) -> Row:
-    detail = f"{after.seconds:.0f} s, {before.seconds:.0f} s"
-    return Row(measure, RELEASE, before.seconds / after.seconds, target, detail=detail)
+def faster(measure: str, before: Usage, after: Usage, target: float, release: str = RELEASE) -> Row:
+    detail = "; ".join(
+        f"{each.seconds:.1f} s with {each.cpu_seconds:.0f} s of CPU" for each in (after, before)
+    )
+    return Row(measure, release, before.seconds / after.seconds, target, detail=detail)
 
 
 def _rows(runs: Runs, scenario: Path) -> Iterator[Row]:
     before, after, on_wake = runs.quickest(
         (runs.old, scenario), (TODAY, scenario), (TODAY, scenario, *ON_WAKE)
     )
-    yield _faster("The whole command", before, after, 1.7)
+    yield faster("The whole command", before, after, 1.7)
     busy = after.cpu_seconds / after.seconds / cores()
     yield Row("Its CPU time", "all cores throughout", busy, 0.9, detail=f"{after.cpu_seconds:.0f} s")
     yield Row("Its peak memory", "1500 MB", after.megabytes / 1500, 1, True, f"{after.megabytes:.0f} MB")
-    yield _faster("With on-wake", before, on_wake, 2.5)
+    yield faster("With on-wake", before, on_wake, 2.5)
     before, after = runs.quickest(
         (runs.old, scenario, "--no-video"), (TODAY, scenario, "--no-video", *ON_WAKE)
     )
-    yield _faster("With on-wake, both without video", before, after, 3)
+    yield faster("With on-wake, both without video", before, after, 3)
 
     def episode(*options: str) -> float:
         runs.run(TODAY, scenario, "--no-video", "--engine", "mujoco", *options)
@@ -101,8 +109,6 @@ def _rows(runs: Runs, scenario: Path) -> Iterator[Row]:
         detail = f"{result.wall_seconds:.2f} s; program {program:.2f} s, physics {physics:.2f} s"
         ratio = result.wall_seconds / (program + physics)
         yield Row(f"{result.engine}, on-wake", "the program plus bare physics", ratio, 1.25, True, detail)
-    if len(runs.fingerprints) > len(runs.last):
-        sys.exit(f"The fingerprints differ: {sorted(runs.fingerprints)}")
 
 
 def main() -> None:
@@ -114,7 +120,7 @@ def main() -> None:
         print(HEADING)
         if learned:
             before, after = runs.quickest((runs.old, scenario), (TODAY, learned[0]))
-            print(_faster("With the learned scenario", before, after, 4))
+            print(faster("With the learned scenario", before, after, 4))
         for row in () if learned else _rows(runs, scenario):
             print(row, flush=True)
 

@@ -119,7 +119,9 @@ CASES = {
         holding(),
     ),
     "terrain": on_terrain,
-    "joint_order": lambda: changed(toppled(), "command", (slice(0, 30), 0, 1), 0.1),
+    "joint_order": lambda: with_scenario(
+        changed(toppled(), "command", (slice(0, 30), 0, 1), 0.1), full_stick={"forward": 1}
+    ),
     "gains": lambda: changed(toppled(), "command", (ALL, 4), 0.01),
     "slow_control": lambda: slowed(toppled()),
     "oscillation": lambda: changed(toppled(), "dq", (ALL, 0), 5 * np.sin(controlled().time * 100)),
