@@ -72,7 +72,8 @@ def without_needless_actions(context: TrialContext, path: tuple[Step, ...]) -> t
     with Trial(context) as trial:
         open_stage(trial)
         for index, step in enumerate(path):
-            before, limit = trial.stage, trial.now + _REACTION + step.patience + _SPARE
+            before, began = trial.stage, trial.now
+            limit = max(began, trial.seen.phases[-1][0] + min(step.found_after, _LONGEST_WAIT)) + _SPARE
             while trial.stage == before and trial.now < limit:
                 trial.wait(0.1)
             if trial.stage != before:
@@ -80,7 +81,7 @@ def without_needless_actions(context: TrialContext, path: tuple[Step, ...]) -> t
                 if trial.stage[0] != step.leads_to[0]:
                     break
                 context.say(f"It goes on by itself, and needs no {step.actions[0]}.")
-                steps[index] = replace(step, actions=(), patience=step.patience + 2 * _SPARE)
+                steps[index] = replace(step, actions=(), patience=limit - began + _SPARE)
             elif index == len(path) - 1 or not take(trial, step):
                 break
     return tuple(steps)
