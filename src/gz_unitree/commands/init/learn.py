@@ -187,11 +187,12 @@ def _with_skills(context: TrialContext, walk: Walk, effects: Callable[[Walk], Ef
     if walk.mode:
         learned.findings.append(f"Walking is turned on with {listed(dict.fromkeys(map(str, walk.mode)))}.")
     context.say("Running the course." if walk.steered else "Watching what the robot does by itself.")
+    keys, alone = dict(context.keys), None
     if walk.steered:
         main = skills.on_course(walk)
         main = skills.measured_course(main, walk, _with_pace(context, learned, walk, main))
     else:
-        main = skills.by_itself(context, walk, skills.left_alone(context, walk))
+        main = skills.by_itself(context, walk, alone := skills.left_alone(context, walk))
         _with_pace(context, learned, walk, main)
         if walk.stands:
             main.remarks.append("The sticks do not make it walk, so the scenario leaves them alone.")
@@ -206,7 +207,9 @@ def _with_skills(context: TrialContext, walk: Walk, effects: Callable[[Walk], Ef
     if skipped := listed(map(str, modes[room:])):
         learned.remarks.append(f"There was no time to try these modes off the gantry: {skipped}.")
     context.say("Trying its other modes off the gantry." if modes else "Trying whether it gets up.")
-    plain = skills.left_alone(context, replace(walk, mode=[])) if modes else None
+    plain = alone if not walk.mode and keys == context.keys else None
+    if modes and not plain:
+        plain = skills.left_alone(context, replace(walk, mode=[]))
 
     def tried(what: Action | str) -> Skill | None:
         if isinstance(what, str):

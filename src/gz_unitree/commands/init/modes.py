@@ -106,6 +106,6 @@ def _effect(trajectory: Trajectory, since: float, until: float) -> tuple[str, st
     kind = [phase.kind for phase in phases_of(trajectory) if phase.start < until][-1]
     earlier = {gist(line.text) for line in facts.printed if line.at < since}
     lines = (line.text for line in facts.printed if since <= line.at < until and not line.exception)
-    said = [text for text in lines if gist(text) not in earlier]
+    said = [text.strip(" =-*#") for text in lines if gist(text) not in earlier]
     what = "changes its mode" if kind == "control" else f"leaves it {DOING[kind]}"
     return kind, what + (f" ({quoted(_LOG_PREFIX.sub('', said[0])[:60])})" if said else "")
