@@ -13,7 +13,12 @@ from gz_unitree.simulation.control_detector import ControlDetector, Kind, replay
 from gz_unitree.simulation.sensors import Noise
 
 _LAGS, _OLDEST_STATE = 3, 0.06  # cycles, and s, by which the angles that a program blends may be old
-_LEAST_JOINTS = 10  # twice the number of factors. Fewer would fit anything
+# The weights of the latest cycles for each age of a state, in quarters of a cycle.
+_AGES = (1 - np.abs(np.arange(0, _LAGS - 0.9, 0.25)[:, None] - np.arange(_LAGS))).clip(min=0)
+# The least and the most of: the angles' share; twice its change in a cycle; the noise's share.
+# Without bounds, any feedback on a few joints would fit.
+_FACTORS = np.array([[0, -0.1, 0], [1, 0, 1]])
+_LEAST_JOINTS = 10  # fewer would fit anything
 _UNEXPLAINED = 0.3  # of the bend of the targets. A policy's network leaves most of it
 _RECENT, _LEAST_BLENDS = 8, 2  # cycles. A limb that meets its stop spoils a few
 _BRIEF = 0.5  # s: shorter than any ramp to a pose
@@ -48,18 +53,25 @@ class PolicyDetector(ControlDetector):
             super()._follow_curve(at)
 
     def _is_blend(self) -> bool:
-        """Whether all targets bend as their own joints have, by factors that the joints share."""
+        """Whether all targets bend as their own joints have, by one share that the joints have in common."""
         driven = self._command[3] != 0
         angles = np.array(self._angles)[:, driven]
         bend = np.diff(np.array(self._points)[:, 0, driven], 2, axis=0)[0]
-        if len(bend) < _LEAST_JOINTS or not bend.any():
+        # A controller that works by torques may keep its targets at the measured angles too.
+        if len(bend) < _LEAST_JOINTS or not bend.any() or self._command[2].any():
             return False
-        causes = [*np.diff(angles, 2, axis=0), angles[-2] - angles[-3]]  # the last, as the share changes
+        others = [angles[-2] - angles[-3]]  # as the share changes
         if self._noise:
             noises = self._noise_bends(self._noise)[:, : len(driven)][:, driven]
-            causes.append(noises[(noises @ bend).argmax()])
-        factors = np.linalg.lstsq(np.transpose(causes), bend, rcond=None)[0]
-        return bool(np.linalg.norm(bend - factors @ causes) < _UNEXPLAINED * np.linalg.norm(bend))
+            others.append(noises[(noises @ bend).argmax()])
+        bends = np.diff(angles, 2, axis=0)[::-1]
+        for aged in _AGES[:, : len(bends)] @ bends:
+            causes = np.array([aged, *others])
+            factors = np.linalg.lstsq(causes.T, bend, rcond=None)[0]
+            rest = bend - factors.clip(*_FACTORS[:, : len(causes)]) @ causes
+            if np.linalg.norm(rest) < _UNEXPLAINED * np.linalg.norm(bend):
+                return True
+        return False
 
     def _noise_bends(self, noise: Noise) -> Floats:
         """One for each age, in steps, that the program's state may have had."""
