@@ -106,9 +106,9 @@ def test_the_viewer_draws_the_trajectory_with_no_file_beside_it_and_turns(page, 
     page.goto((tmp_path / "report.html").as_uri())
     assert count(page, "rope") > 100
     page.locator("#scrubber").fill("1.2")
-    assert count(page, "rope") == 0
     both = picture(page)
     page.get_by_label("gazebo-dart").uncheck()
+    assert count(page, "rope") == 0
     alone = picture(page)
     assert (both != alone).any(axis=2).sum() > 3000
     page.locator("canvas").drag_to(page.locator("#zoom"))

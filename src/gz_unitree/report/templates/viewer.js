@@ -8,6 +8,7 @@ function makeViewer(changed) {
   const files = new Map([...document.querySelectorAll("script[data-file]")].map((each) => [each.dataset.file, unpacked(each.poses)]));
   const pictures = {}; // by fineness
   let layers = [];
+  let longest = 0;
   let sharpening;
 
   function load(file) {
@@ -45,6 +46,13 @@ function makeViewer(changed) {
   }
 
   const ticked = () => layers.filter(({ box, file }) => box.checked && load(file));
+
+  // Of the longest run that is shown. It does not shrink while a file loads, so that the clock keeps its time.
+  function seconds() {
+    const loaded = ticked().map(({ file }) => files.get(file).seconds);
+    const isLoading = layers.some(({ box, file }) => box.checked && files.get(file) === null);
+    return (longest = Math.max(isLoading ? longest : 0, ...loaded));
+  }
 
   function figures(time) {
     return ticked().flatMap(({ label, file, isReference }) => {
@@ -103,5 +111,5 @@ function makeViewer(changed) {
   const plotted = [...choose.querySelectorAll("[data-place]")].sort((a, b) => a.dataset.place - b.dataset.place);
   (plotted.length ? plotted : [choose.options[1]]).forEach((option, index) => addRun(option, !index || "together" in list.dataset));
   if (files.values().next().value?.terrain.length) camera.azimuth = 1.13; // terrain shows its edges from behind
-  return { draw, seconds: () => Math.max(0, ...ticked().map(({ file }) => files.get(file).seconds)) };
+  return { draw, seconds };
 }
