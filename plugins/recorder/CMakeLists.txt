@@ -24,9 +24,11 @@ endforeach()
 set(with_gazebo RemoteVideoRecorder.cc Replay.cc)
 set_source_files_properties(${with_gazebo} PROPERTIES UNITY_GROUP with_gazebo)
 
-gz_unitree_add_plugin(gz-video-recorder ${with_gazebo} Encoder.cc Label.cc Recording.cc gz-video-recorder.qrc)
+gz_unitree_add_plugin(gz-video-recorder ${with_gazebo} Backdrop.cc Encoder.cc Label.cc Recording.cc Yuv.cc
+  gz-video-recorder.qrc)
 set_target_properties(gz-video-recorder PROPERTIES AUTORCC ON)
 # The time goes into rendering and encoding, in libraries, so optimizing would only slow the build.
 target_compile_options(gz-video-recorder PRIVATE -O0)
-set_source_files_properties(Label.cc PROPERTIES COMPILE_OPTIONS -O2 SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(Backdrop.cc Label.cc Yuv.cc
+  PROPERTIES COMPILE_OPTIONS -O3 SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(gz-video-recorder PRIVATE ${GZ_SIM}::gui ${rendering} ${qt}::Core ${qt}::Quick PkgConfig::LibAv)

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "Yuv.hh"
+
 extern "C" {
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
@@ -37,8 +39,8 @@ void Configure(AVCodecContext& codec, int width, int height, Quality quality) {
     throw std::runtime_error("Gazebo's FFmpeg cannot write H.264");
   }
   if (x264) av_opt_set(codec.priv_data, "preset", quality.quick ? "ultrafast" : "veryfast", 0);
-  if (x264 && quality.quick) av_opt_set(codec.priv_data, "x264opts", "cabac=1:deblock=0,0", 0);
-  if (x264 && !quality.bitrate) av_opt_set(codec.priv_data, "crf", quality.quick ? "23" : "20", 0);
+  if (x264 && quality.quick) av_opt_set(codec.priv_data, "x264opts", "qp=21:deblock=0,0", 0);
+  if (x264 && !quality.quick && !quality.bitrate) av_opt_set(codec.priv_data, "crf", "20", 0);
   if (!x264 && !quality.bitrate) codec.bit_rate = kDefaultBitrate;
 }
 
@@ -82,19 +84,27 @@ Encoder::Encoder(const std::string& path, int width, int height, Quality quality
 }
 
 void Encoder::Add(const std::uint8_t* rgb, int width, int height, std::int64_t copies) {
+  Check(av_frame_make_writable(frame_.get()), "make a frame");
+  if (width == codec_->width && height == codec_->height) {
+    ToYuv420(rgb, width, height, frame_->data, frame_->linesize);
+  } else {
+    Scale(rgb, width, height);
+  }
+  for (; copies > 0; --copies) {
+    frame_->pts = frames_++;
+    Send(frame_.get());
+  }
+}
+
+void Encoder::Scale(const std::uint8_t* rgb, int width, int height) {
   scaler_ = {
       sws_getCachedContext(scaler_.release(), width, height, AV_PIX_FMT_RGB24, codec_->width, codec_->height,
                            codec_->pix_fmt, SWS_FAST_BILINEAR, nullptr, nullptr, nullptr),
       sws_freeContext};
   if (!scaler_) throw std::runtime_error("cannot convert the picture");
-  Check(av_frame_make_writable(frame_.get()), "make a frame");
   const std::uint8_t* const planes[4] = {rgb};
   const int strides[4] = {3 * width};
   sws_scale(scaler_.get(), planes, strides, 0, height, frame_->data, frame_->linesize);
-  for (; copies > 0; --copies) {
-    frame_->pts = frames_++;
-    Send(frame_.get());
-  }
 }
 
 void Encoder::Finish() {

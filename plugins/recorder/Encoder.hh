@@ -38,6 +38,7 @@ class Encoder {
   template <typename Type>
   using Owned = std::unique_ptr<Type, std::function<void(Type*)>>;
 
+  void Scale(const std::uint8_t* rgb, int width, int height);
   void Send(const AVFrame* frame);
 
   Owned<AVFormatContext> file_;

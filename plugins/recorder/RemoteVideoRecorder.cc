@@ -74,8 +74,9 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     const gz::rendering::ScenePtr scene = gz::rendering::sceneFromFirstRenderEngine();
     if (!scene) return;
     if (replay_) {
-      replay_->Run(*scene,
-                   [this](auto& camera, auto time, const auto& labels) { Film(camera, time, labels); });
+      replay_->Run(*scene, [this](const std::uint8_t* rgb, unsigned width, unsigned height, auto time) {
+        Film(width, height, time, [rgb] { return rgb; });
+      });
       return;
     }
     if (!worldArrived_) return;  // the window draws before that: an empty scene, at time zero
@@ -84,18 +85,28 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     for (unsigned i = 0; i < scene->SensorCount(); ++i) {
       const auto camera = std::dynamic_pointer_cast<gz::rendering::Camera>(scene->SensorByIndex(i));
       if (camera && camera->HasUserData("user-camera")) {
-        Film(*camera, useSimTime_ ? shown : std::chrono::steady_clock::now().time_since_epoch());
+        const auto time = useSimTime_ ? shown : std::chrono::steady_clock::now().time_since_epoch();
+        Film(camera->ImageWidth(), camera->ImageHeight(), time, [&] { return PictureOf(*camera); });
         return;
       }
     }
   }
 
-  void Film(gz::rendering::Camera& camera, std::chrono::nanoseconds time,
-            const std::vector<Label>& labels = {}) {
+  const std::uint8_t* PictureOf(gz::rendering::Camera& camera) {
+    if (image_.Width() != width_ || image_.Height() != height_) {
+      image_ = gz::rendering::Image(width_, height_, gz::rendering::PF_R8G8B8);
+    }
+    camera.Copy(image_);
+    return image_.Data<std::uint8_t>();
+  }
+
+  /// `picture` is called only if the video lacks a frame.
+  void Film(unsigned width, unsigned height, std::chrono::nanoseconds time,
+            const std::function<const std::uint8_t*()>& picture) {
     std::unique_lock lock(mutex_);
     const bool first = width_ == 0;
-    width_ = camera.ImageWidth();
-    height_ = camera.ImageHeight();
+    width_ = width;
+    height_ = height;
     if (first) {  // only now, so that whoever finds the services can record
       lock.unlock();
       Offer("/gui/record_video/start", &RemoteVideoRecorder::Start);
@@ -104,13 +115,8 @@ class RemoteVideoRecorder : public gz::sim::GuiSystem {
     }
     if (!recording_ || !recording_->Advance(time)) return;
 
-    if (image_.Width() != width_ || image_.Height() != height_) {
-      image_ = gz::rendering::Image(width_, height_, gz::rendering::PF_R8G8B8);
-    }
-    camera.Copy(image_);
-    for (const Label& label : labels) label.PasteOn(image_.Data<std::uint8_t>(), width_, height_);
     try {
-      recording_->Add(image_.Data<std::uint8_t>(), width_, height_);
+      recording_->Add(picture(), width_, height_);
     } catch (const std::exception& error) {
       gzerr << "gz-video-recorder: " << error.what() << std::endl;
       running_ = false;

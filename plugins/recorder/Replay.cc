@@ -1,10 +1,13 @@
 #include "Replay.hh"
 
+#include <algorithm>
 #include <gz/rendering/Camera.hh>
 #include <gz/rendering/Marker.hh>
 #include <gz/rendering/Material.hh>
 #include <gz/rendering/Scene.hh>
 #include <gz/rendering/Visual.hh>
+
+#include "Backdrop.hh"
 
 namespace gz_unitree {
 namespace {
@@ -51,6 +54,7 @@ Replay::Replay(const tinyxml2::XMLElement& config)
     : socket_(config.IntAttribute("socket", -1)),
       width_(config.UnsignedAttribute("width")),
       height_(config.UnsignedAttribute("height")),
+      stripWidth_(std::min(width_, config.UnsignedAttribute("strip_width"))),
       shadowPoints_(config.UnsignedAttribute("shadow_points")),
       // In whole units, since Qt has set the locale that decimal points are read in.
       horizontalFov_(config.UnsignedAttribute("horizontal_microradians") * 1e-6) {
@@ -69,19 +73,27 @@ void Replay::Run(gz::rendering::Scene& scene, const Film& film) const {
   const gz::rendering::MarkerPtr shadow = AddShadow(scene, shade_);
   const gz::rendering::CameraPtr camera = scene.CreateCamera();
   scene.RootVisual()->AddChild(nodes[0] = camera);
-  camera->SetImageWidth(width_);
+  camera->SetImageWidth(stripWidth_);
   camera->SetImageHeight(height_);
-  camera->SetAspectRatio(static_cast<double>(width_) / height_);
+  camera->SetAspectRatio(static_cast<double>(stripWidth_) / height_);
   camera->SetHFOV(horizontalFov_);
   camera->SetAntiAliasing(0);  // in software it would take several times as long as all else
   camera->SetNearClipPlane(0.2);
   camera->SetFarClipPlane(100);
+  gz::rendering::Image strip(stripWidth_, height_, gz::rendering::PF_R8G8B8);
+  const std::uint8_t* const drawn = strip.Data<std::uint8_t>();
+  // With nothing in sight, to learn what the render engine makes of the background's colour.
+  camera->SetWorldPosition(0, 0, 1000);
   camera->Update();
-  film(*camera, {}, {});
+  camera->Copy(strip);
+  const std::uint8_t blank[] = {drawn[0], drawn[1], drawn[2]};
+  std::vector<std::uint8_t> picture(3 * width_ * height_);
+  Backdrop backdrop;
+  film(picture.data(), width_, height_, {});
 
-  const double protocol = 2, done = 1;
+  const double protocol = 3, done = 1;
   socket_.Send(&protocol, 1);
-  for (std::vector<double> request(1 + 7 * nodes.size() + 3 * shadowPoints_);; socket_.Send(&done, 1)) {
+  for (std::vector<double> request(2 + 7 * nodes.size() + 3 * shadowPoints_);; socket_.Send(&done, 1)) {
     socket_.Receive(request);
     const double* at = &request[1];
     for (std::size_t i = 0; i < nodes.size(); ++i, at += 7) {
@@ -89,9 +101,19 @@ void Replay::Run(gz::rendering::Scene& scene, const Film& film) const {
     }
     shadow->ClearPoints();
     for (unsigned i = 0; i < shadowPoints_; ++i, at += 3) shadow->AddPoint(at[0], at[1], at[2], shade_);
+    backdrop.runs.resize(*at);
+    socket_.Receive(backdrop.runs);
     const std::vector<Label> labels = ReceiveLabels();
     camera->Update();
-    film(*camera, std::chrono::nanoseconds(std::llround(request[0])), labels);
+    backdrop.Paint(picture);
+    camera->Copy(strip);
+    if (backdrop.runs.empty()) {
+      std::copy_n(drawn, 3 * stripWidth_ * height_, picture.data());
+    } else {
+      LayStrip(drawn, stripWidth_, blank, picture.data(), width_, height_);
+    }
+    for (const Label& label : labels) label.PasteOn(picture.data(), width_, height_);
+    film(picture.data(), width_, height_, std::chrono::nanoseconds(std::llround(request[0])));
   }
 }
 

@@ -8,9 +8,11 @@ import numpy as np
 from gz_unitree.core.records import Vector
 from gz_unitree.model.world import World
 from gz_unitree.results.trajectory import Trajectory
-from gz_unitree.video.frames import FPS, frame_rows
+from gz_unitree.video.frames import FPS, HEIGHT, frame_rows
 
 FIELD_OF_VIEW = 35.0  # degrees, vertical
+FOCUS = HEIGHT / 2 / math.tan(math.radians(FIELD_OF_VIEW) / 2)  # pixels
+NEAR = 0.2  # m: nothing nearer is drawn
 
 _SMOOTHING = 0.5  # s: long enough to hide the sway of a step
 

@@ -13,11 +13,10 @@ from typing import IO
 
 import ffmpeg
 import imageio_ffmpeg
-from PIL import Image
 
 from gz_unitree.core.errors import RunError
 from gz_unitree.system.processes import describe_exit
-from gz_unitree.video.frames import FPS, HEIGHT, WIDTH
+from gz_unitree.video.frames import FPS, HEIGHT, WIDTH, Pixels
 
 _CLOSE_ON_EXEC = 1
 
@@ -35,24 +34,24 @@ def find_ffmpeg() -> str:
         raise RunError("no ffmpeg with libx264 was found. Install the package ffmpeg") from error
 
 
-def encode(frames: Iterable[Image.Image], path: Path) -> None:
-    """Write RGB frames of WIDTH x HEIGHT. There is no deadline here: `make_video` watches the progress."""
-    source = ffmpeg.input("pipe:", format="rawvideo", pix_fmt="rgb24", s=f"{WIDTH}x{HEIGHT}", framerate=FPS)
+def encode(frames: Iterable[Pixels], path: Path) -> None:
+    """There is no deadline here: `make_video` watches the progress."""
+    source = ffmpeg.input("pipe:", format="rawvideo", pix_fmt="rgb0", s=f"{WIDTH}x{HEIGHT}", framerate=FPS)
     output = source.output(
         f"file:{path}",
         format="mp4",
         vcodec="libx264",
         pix_fmt="yuv420p",
         preset="ultrafast",
-        x264opts="cabac=1:deblock=0,0",  # cheap, and the preset leaves them out
-        crf=23,
-        sws_flags="fast_bilinear",
+        x264opts="deblock=0,0",  # cheap, and the preset leaves it out
+        qp=21,  # constant, as a constant rate factor has to look at each frame twice
+        sws_flags="bilinear",  # which is quicker than fast_bilinear, from four bytes a pixel
         g=FPS,  # a key frame every second, for scrubbing
-        threads=2,  # each holds frames, and the renderer is the slower end anyway
+        threads=1,  # each holds frames, and the renderer is the slower end anyway
         colorspace="smpte170m",  # the matrix that ffmpeg converts with; players would guess another at 720p
         movflags="+faststart",
     )
-    command = output.global_args("-loglevel", "error", "-xerror").compile(
+    command = output.global_args("-loglevel", "error", "-xerror", "-filter_threads", "1").compile(
         find_ffmpeg(), overwrite_output=True
     )
     # In memory, so that ffmpeg can still say that the disk is full.
@@ -60,7 +59,7 @@ def encode(frames: Iterable[Image.Image], path: Path) -> None:
     with os.fdopen(ctypes.CDLL(None).memfd_create(b"ffmpeg", _CLOSE_ON_EXEC), "w+b") as log:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log)
         assert process.stdin
-        with contextlib.suppress(OSError):  # a frame then takes 3 writes, not 43
+        with contextlib.suppress(OSError):  # a frame then takes 4 writes, not 57
             fcntl.fcntl(process.stdin, fcntl.F_SETPIPE_SZ, 2**20)
         try:
             with contextlib.suppress(BrokenPipeError), process.stdin as pipe:
@@ -77,11 +76,11 @@ def encode(frames: Iterable[Image.Image], path: Path) -> None:
         raise RunError(f"ffmpeg {describe_exit(status)}" + (f": {said[0]}" if said else ""))
 
 
-def _feed(frames: Iterable[Image.Image], pipe: IO[bytes]) -> None:
+def _feed(frames: Iterable[Pixels], pipe: IO[bytes]) -> None:
     """Each frame is written while the next is drawn."""
     with ThreadPoolExecutor(1) as writer:
         written = writer.submit(pipe.write, b"")
         for frame in frames:
             written.result()
-            written = writer.submit(pipe.write, frame.tobytes())
+            written = writer.submit(pipe.write, frame.data)
         written.result()

@@ -11,6 +11,8 @@ from gz_unitree.results.trajectory import Series, Trajectory
 WIDTH, HEIGHT = 1280, 720
 FPS = 25
 
+Pixels = NDArray[np.uint8]  # (HEIGHT, WIDTH, 4) from the top: red, green, blue and a byte that is not used
+
 
 def frame_rows(trajectory: Trajectory) -> NDArray[np.intp]:
     """The trajectory's row that each frame shows."""

@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from gz_unitree.scenario.remote import BUTTONS
 from gz_unitree.video.captions import Caption
+from gz_unitree.video.frames import HEIGHT, WIDTH, Pixels
 
 Color = tuple[int, int, int, int]
 
@@ -20,10 +21,10 @@ _DIAL = 92
 _FINE = 3  # Pillow does not antialias shapes, so they are drawn this much larger and then reduced
 
 
-def draw_caption(frame: Image.Image, caption: Caption) -> None:
+def draw_caption(frame: Pixels, caption: Caption) -> None:
     """Changes `frame`."""
-    for piece, x, y in caption_pieces(caption, *frame.size):
-        _place(frame, piece, x, y)
+    for piece, x, y in caption_pieces(caption, WIDTH, HEIGHT):
+        lay_over(frame, piece, x, y)
 
 
 def caption_pieces(caption: Caption, width: int, height: int) -> Iterator[tuple[Image.Image, int, int]]:
@@ -49,20 +50,22 @@ def caption_pieces(caption: Caption, width: int, height: int) -> Iterator[tuple[
         x += piece.width + _GAP
 
 
-def draw_hints(frame: Image.Image, hints: tuple[str, ...]) -> None:
+def draw_hints(frame: Pixels, hints: tuple[str, ...]) -> None:
     """Small lines of help at the bottom right."""
     for line, hint in enumerate(reversed(hints), start=1):
         piece = _label(hint, _DARK, size=16)
-        _place(
+        lay_over(
             frame,
             piece,
-            frame.width - _MARGIN - piece.width,
-            frame.height - _MARGIN - line * (piece.height + 3),
+            WIDTH - _MARGIN - piece.width,
+            HEIGHT - _MARGIN - line * (piece.height + 3),
         )
 
 
-def _place(frame: Image.Image, piece: Image.Image, x: int, y: int) -> None:
-    frame.paste(piece, (x, y), piece)
+def lay_over(frame: Pixels, piece: Image.Image, x: int, y: int) -> None:
+    picture = Image.frombuffer("RGBA", (WIDTH, HEIGHT), frame, "raw", "RGBA", 0, 1)
+    picture.readonly = 0  # or Pillow would change a copy
+    picture.paste(piece, (x, y), piece)
 
 
 @cache

@@ -5,14 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import glfw
-import mujoco
 import numpy as np
-from PIL import Image
 
 from gz_unitree.commands.serve.keyboard import HINTS, KEYS, lines_for_keys
 from gz_unitree.commands.serve.messages import Snapshot
 from gz_unitree.core.errors import RunError
-from gz_unitree.model.kinematics import Pose
 from gz_unitree.model.samples import Columns, first_sample
 from gz_unitree.model.world import World
 from gz_unitree.scenario.remote import Remote
@@ -20,7 +17,9 @@ from gz_unitree.video.camera import view_of
 from gz_unitree.video.captions import Caption
 from gz_unitree.video.frames import HEIGHT, WIDTH
 from gz_unitree.video.meshes import looks_of
+from gz_unitree.video.opengl import Screen
 from gz_unitree.video.overlay import draw_caption, draw_hints
+from gz_unitree.video.poses import placed_links, shot_of
 from gz_unitree.video.renderer import Renderer
 
 _CAMERA_LAG = 0.3  # s
@@ -44,7 +43,7 @@ class Window:
         looks = looks_of(world.robot)
         self.note = looks.note
         self._world, self._title, self._columns = world, title, Columns(world.robot)
-        self._renderer = Renderer(world, looks)
+        self._renderer, self._screen = Renderer(world, looks), Screen()
         self._base = first_sample(world.robot)[self._columns.base_position]
         self._view = view_of(world, (0, 0, 0))
         self._cursor = glfw.get_cursor_pos(self._window)
@@ -60,29 +59,20 @@ class Window:
 
     def show(self, snapshot: Snapshot, news: str, alerts: tuple[str, ...]) -> None:
         sample, columns = np.array(snapshot.sample), self._columns
-        base = Pose(tuple(sample[columns.base_position]), tuple(sample[columns.base_orientation]))
+        state = np.r_[sample[columns.base_position], sample[columns.base_orientation], sample[columns.q]]
         passed, self._shown_at = abs(snapshot.time - self._shown_at), snapshot.time
         self._base += min(1.0, passed / _CAMERA_LAG) * (sample[columns.base_position] - self._base)
         view = replace(self._view, target=view_of(self._world, tuple(self._base)).target)
-        frame = self._renderer.draw(base, sample[columns.q], view, snapshot.loads)
+        links = placed_links(self._world.robot, state[None])[0]
+        frame = self._renderer.draw(shot_of(self._world.robot, links, view, snapshot.loads))
         draw_caption(
             frame, Caption(self._title, snapshot.time, snapshot.remote, snapshot.loads, news, alerts)
         )
         draw_hints(frame, HINTS if self._helping else ("H: help",))
-
-        # By way of the offscreen buffer, since only a copy between buffers scales to the window.
-        whole, context = mujoco.MjrRect(0, 0, WIDTH, HEIGHT), self._renderer.context
-        pixels = np.asarray(frame.transpose(Image.Transpose.FLIP_TOP_BOTTOM)).ravel()
-        mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, context)
-        mujoco.mjr_rectangle(mujoco.MjrRect(0, 0, 1, 1), 0, 0, 0, 1)  # switches the depth test off
-        mujoco.mjr_drawPixels(pixels, None, whole, context)
-        mujoco.mjr_blitBuffer(
-            whole, mujoco.MjrRect(0, 0, *glfw.get_framebuffer_size(self._window)), 1, 0, context
-        )
+        self._screen.show(frame, *glfw.get_framebuffer_size(self._window))
         glfw.swap_buffers(self._window)
 
     def close(self) -> None:
-        self._renderer.close()
         glfw.terminate()
 
     def _on_key(self, _window: Any, key: int, scancode: int, action: int, _modifiers: int) -> None:

@@ -14,15 +14,23 @@ from gz_unitree.engines.gazebo.installation import RECORDER, find_gz, find_plugi
 from gz_unitree.engines.gazebo.processes import GazeboProcesses
 from gz_unitree.engines.gazebo.sdf import add
 from gz_unitree.results.trajectory import Trajectory
-from gz_unitree.video.camera import FIELD_OF_VIEW
+from gz_unitree.video.backdrop import backdrop_runs
+from gz_unitree.video.camera import FOCUS
 from gz_unitree.video.captions import Caption, captions
 from gz_unitree.video.frames import FPS, HEIGHT, WIDTH, frame_rows, ghost_frames
 from gz_unitree.video.gazebo.display import start_display
-from gz_unitree.video.gazebo.poses import frame_poses
-from gz_unitree.video.gazebo.scene import AMBIENT, moving_parts, write_scene
-from gz_unitree.video.gazebo.shadow import SHADE, Shadow
+from gz_unitree.video.gazebo.scene import (
+    AMBIENT,
+    draws_floor,
+    moving_parts,
+    moving_poses,
+    strip_width,
+    write_scene,
+)
 from gz_unitree.video.meshes import looks_of
 from gz_unitree.video.overlay import caption_pieces
+from gz_unitree.video.poses import shots
+from gz_unitree.video.shadow import SHADE, Shadow
 from gz_unitree.video.stage import SKY
 
 # Each is shorter than the silence after which `make_video` gives up, so that Gazebo's log is reported.
@@ -32,7 +40,7 @@ FRAME_SECONDS = 30.0
 RENDER_ENGINES = ("ogre", "ogre2")  # the first is much the quicker without a GPU
 
 _RECORDING = "recording.mp4"
-_PROTOCOL = 2
+_PROTOCOL = 3
 
 
 def record_with_gui(
@@ -45,20 +53,26 @@ def record_with_gui(
     with_ghost = any(ghost_frames(trajectory))
     scene = write_scene(world, looks, scratch, with_ghost=with_ghost)
     shadow = Shadow(world, looks)
+    is_whole = draws_floor(world, with_ghost=with_ghost)
+    width = WIDTH if is_whole else strip_width(world, looks, shots(trajectory))
     with _open_gui(
         scene,
-        _replay_element(moving_parts(world, with_ghost=with_ghost), shadow),
+        _replay_element(moving_parts(world, with_ghost=with_ghost), shadow, width),
         scratch,
         lambda: progress(0),
     ) as gazebo:
         _call(gazebo, "start", "mp4")
         count = len(frame_rows(trajectory))
-        for frame, (poses, caption) in enumerate(
-            zip(frame_poses(trajectory), captions(trajectory), strict=True)
-        ):
-            numbers = [number for pose in poses for number in (*pose.position, *pose.orientation)]
-            triangles = shadow.triangles(poses[-len(world.robot.links) :])
-            request = np.array([frame * 1e9 / FPS, *numbers]).tobytes() + triangles.tobytes()
+        for frame, (shot, caption) in enumerate(zip(shots(trajectory), captions(trajectory), strict=True)):
+            runs = np.empty(0) if is_whole else backdrop_runs(shot)
+            parts = (
+                np.array(frame * 1e9 / FPS),
+                moving_poses(shot, with_ghost=with_ghost),
+                shadow.triangles(shot.links),
+                np.array(len(runs), float),
+                runs,
+            )
+            request = b"".join(part.tobytes() for part in parts)
             gazebo.send(request + _labels(caption), FRAME_SECONDS, "a frame")
             if frame:  # one frame ahead, so that the GUI never waits for us
                 gazebo.receive(1, FRAME_SECONDS, "a frame")
@@ -112,12 +126,13 @@ def _open_gui(
     raise RunError("\nAt the next try: ".join(dict.fromkeys(faults)))
 
 
-def _replay_element(parts: list[str], shadow: Shadow) -> Element:
+def _replay_element(parts: list[str], shadow: Shadow, strip: int) -> Element:
     """What plugins/recorder/Replay.cc reads."""
-    across = 2 * math.atan(math.tan(math.radians(FIELD_OF_VIEW) / 2) * WIDTH / HEIGHT)
+    across = 2 * math.atan(strip / 2 / FOCUS)
     numbers = {
         "width": WIDTH,
         "height": HEIGHT,
+        "strip_width": strip,
         "horizontal_microradians": round(across * 1e6),
         "shadow_points": shadow.corners,
         "shade_rgba": int.from_bytes((*SHADE, 255)),

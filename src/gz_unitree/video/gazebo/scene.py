@@ -1,31 +1,52 @@
 """The world that Gazebo's GUI draws: the robot's looks, the ground and the sun. It has no physics."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from gz_unitree.core.records import ORIGIN
 from gz_unitree.engines.gazebo.sdf import add, add_system, document
-from gz_unitree.evaluate.frames import matrices
-from gz_unitree.model.description import Shape
 from gz_unitree.model.samples import Floats
 from gz_unitree.model.world import World
-from gz_unitree.video.gazebo.triangles import squares, triangles_of, turned, write_obj
+from gz_unitree.video import stage
+from gz_unitree.video.camera import FIELD_OF_VIEW, View, view_of
+from gz_unitree.video.frames import HEIGHT, WIDTH
 from gz_unitree.video.meshes import Looks
-from gz_unitree.video.stage import FLOOR_COLORS, GHOST_COLOR, GHOST_OPACITY, SKY, SUNLIGHT, TILES
+from gz_unitree.video.outline import Outline, box_around
+from gz_unitree.video.poses import Shot
+from gz_unitree.video.stage import FLOOR_COLORS, GHOST_COLOR, GHOST_OPACITY, SKY, SQUARE, SUNLIGHT, Piece
+from gz_unitree.video.triangles import shaded, squares
 
 AMBIENT = 0.62
 
-Piece = tuple[Sequence[float], Floats]  # a colour and its triangles
-
-_ROPE_LENGTH = 8.0  # m
-_SQUARE = TILES / 2
 _SUN = 0.42
-_FLOOR_REACH = 30  # squares
-_HAZE = (4.0, 24.0)  # m from the robot at which the floor begins to fade, and is lost
+_FLOOR_REACH = 24  # squares
+_HAZE = (4.0, _FLOOR_REACH * SQUARE)  # m from the robot at which the floor begins to fade, and is lost
 _HAZE_BANDS = 16
+_OUT_OF_SIGHT = np.array([0, 0, -1e5, 1, 0, 0, 0])
+
+
+def draws_floor(world: World, *, with_ghost: bool) -> bool:
+    """The backdrop is much quicker, but it cannot hide the foot of a terrain or show through a ghost."""
+    return with_ghost or bool(world.terrain)
+
+
+def strip_width(world: World, looks: Looks, shots: Iterable[Shot]) -> int:
+    """The pixels, in the middle of the frame, that the robot, its shadow and the markers never leave."""
+    robot = Outline([stage.link_pieces(looks, link.name) for link in world.robot.links])
+    arrow, reach = Outline([[stage.marker_pieces(world.robot.start_height)["arrow"]]]), 0
+    for shot in shots:
+        points = robot.at(shot.links)
+        others = [points - points[:, 2:] * SUNLIGHT / SUNLIGHT[2]]
+        others += [] if shot.arrow is None else [arrow.at(shot.arrow)]
+        others += [] if shot.rope is None else [shot.rope[None, :3] + (0, 0, 2 * world.robot.start_height)]
+        left, _, right, _ = box_around([points, *others], shot)
+        reach = max(reach, WIDTH // 2 - left, right - WIDTH // 2)
+    return min(WIDTH, 2 * (reach + -reach % 16 + 16))
 
 
 def moving_parts(world: World, *, with_ghost: bool) -> list[str]:
@@ -33,6 +54,13 @@ def moving_parts(world: World, *, with_ghost: bool) -> list[str]:
     bodies = ("ghost", "link") if with_ghost else ("link",)
     links = (f"{body}{index}" for body in bodies for index in range(len(world.robot.links)))
     return [f"scene::{name}" for name in ("floor", "rope", "arrow", *links)]
+
+
+def moving_poses(shot: Shot, *, with_ghost: bool) -> Floats:
+    """The camera's pose, then one for each of `moving_parts`."""
+    ghost = np.broadcast_to(_OUT_OF_SIGHT, shot.links.shape) if shot.ghost is None else shot.ghost
+    rope, arrow = (_OUT_OF_SIGHT if pose is None else pose for pose in (shot.rope, shot.arrow))
+    return np.vstack([shot.camera, shot.floor, rope, arrow, *[ghost] * with_ghost, shot.links])
 
 
 def write_scene(world: World, looks: Looks, folder: Path, *, with_ghost: bool) -> str:
@@ -53,13 +81,14 @@ def write_scene(world: World, looks: Looks, folder: Path, *, with_ghost: bool) -
     add(sun, "specular", (0.35, 0.35, 0.35, 1))
 
     model = _Model(add(root, "model", name="scene"), folder)
-    _add_terrain(model, world.terrain)
-    _add_floor(model)
-    _add_markers(model, world.robot.start_height)
+    model.add_link("terrain", stage.terrain_pieces(world.terrain))
+    model.add_link(
+        "floor", _floor(view_of(world, ORIGIN)) if draws_floor(world, with_ghost=with_ghost) else []
+    )
+    for name, piece in stage.marker_pieces(world.robot.start_height).items():
+        model.add_link(name, [piece])
     for index, link in enumerate(world.robot.links):
-        pieces = [
-            (shape.color, _placed(shape, triangles_of(shape, part))) for shape, part in looks.links[link.name]
-        ]
+        pieces = stage.link_pieces(looks, link.name)
         model.add_link(f"link{index}", pieces, glossy=True)
         if with_ghost:
             model.add_link(
@@ -81,7 +110,7 @@ class _Model:
         for color, triangles in pieces:
             by_color[tuple(color)].append(triangles)
         for index, (color, alike) in enumerate(by_color.items()):
-            write_obj(np.concatenate(alike), self._folder / f"{name}-{index}.obj")
+            _write_obj(np.concatenate(alike), self._folder / f"{name}-{index}.obj")
             visual = add(link, "visual", name=f"color{index}")
             add(visual, "cast_shadows", "false")
             add(visual, "geometry/mesh/uri", f"{name}-{index}.obj")
@@ -94,40 +123,36 @@ class _Model:
                 add(visual, "material/shininess", 8)
 
 
-def _placed(shape: Shape, triangles: Floats) -> Floats:
-    return np.asarray(triangles @ matrices(shape.orientation).T + shape.position)
+def _write_obj(triangles: Floats, path: Path) -> None:
+    vertices, faces = shaded(triangles)
+    path.with_name("plain.mtl").write_text("newmtl plain\n")  # without one, Gazebo warns of each file
+    with path.open("w") as file:
+        file.write("mtllib plain.mtl\nusemtl plain\n")
+        file.write("v %.5f %.5f %.5f\nvn %.3f %.3f %.3f\n" * len(vertices) % tuple(vertices.ravel().tolist()))
+        file.write("f %d//%d %d//%d %d//%d\n" * len(faces) % tuple((faces + 1).repeat(2).tolist()))
 
 
-def _add_terrain(model: _Model, boxes: Iterable[Shape]) -> None:
-    """Light enough for the shadow to show. Squares on a large box show motion as the floor's do."""
-    pieces: list[Piece] = []
-    for box in boxes:
-        color = np.minimum(1, 1.4 * np.array(box.color))
-        pieces.append((color.tolist(), _placed(box, triangles_of(box))))
-        if box.kind == "box" and min(box.size[:2]) > TILES:
-            across = np.floor(np.divide(box.size[:2], _SQUARE)).astype(int)
-            dark = np.array([place for place in np.ndindex(*across) if sum(place) % 2])
-            top = squares(_SQUARE * (dark - across / 2), _SQUARE, box.size[2] / 2 + 0.002)
-            pieces.append(((0.92 * color).tolist(), _placed(box, top)))
-    model.add_link("terrain", pieces)
+def _floor_places(view: View) -> Floats:
+    """The corners, in squares, of those that the camera can see. It never turns, so they are few."""
+    places = np.indices((2 * _FLOOR_REACH,) * 2, dtype=float).reshape(2, -1).T - _FLOOR_REACH
+    azimuth, dip, high = map(math.radians, (view.azimuth, -view.elevation, FIELD_OF_VIEW / 2))
+    x, y = SQUARE * (places + 0.5).T
+    ahead = x * math.cos(azimuth) + y * math.sin(azimuth) + view.distance * math.cos(dip)
+    aside = np.abs(x * math.sin(azimuth) - y * math.cos(azimuth))
+    # The picture's lower corners look furthest to the side.
+    half = math.atan(math.tan(high) * WIDTH / HEIGHT / (math.cos(dip) - math.sin(dip) * math.tan(high)))
+    slack = (stage.TILES + SQUARE) / math.sqrt(2)  # the floor moves in whole tiles, and a square has corners
+    return np.asarray(places[aside * math.cos(half) - ahead * math.sin(half) < slack])
 
 
-def _add_floor(model: _Model) -> None:
+def _floor(view: View) -> list[Piece]:
     """Gazebo has no fog, so the squares themselves fade into the sky, in bands of one colour each."""
-    places = np.array(list(np.ndindex(2 * _FLOOR_REACH, 2 * _FLOOR_REACH))) - _FLOOR_REACH
-    bands = np.interp(_SQUARE * np.hypot(*(places + 0.5).T), _HAZE, (0, _HAZE_BANDS)).round()
+    places = _floor_places(view)
+    bands = np.interp(SQUARE * np.hypot(*(places + 0.5).T), _HAZE, (0, _HAZE_BANDS)).round()
     light, pieces = AMBIENT - _SUN * SUNLIGHT[2], []
     for band, parity in np.ndindex(_HAZE_BANDS, 2):
         haze = band / _HAZE_BANDS
         color = (np.divide(FLOOR_COLORS[parity], 255) * (1 - haze) + np.multiply(SKY[:3], haze)) / light
         chosen = places[(bands == band) & (places.sum(axis=1) % 2 == parity)]
-        pieces.append((color.tolist(), squares(_SQUARE * chosen, _SQUARE)))
-    model.add_link("floor", pieces)
-
-
-def _add_markers(model: _Model, size: float) -> None:
-    """The gantry's rope rises from its origin along z. The arrow of a push points along z at its origin."""
-    rope = turned(np.array([(0.007 * size, 0), (0.007 * size, _ROPE_LENGTH)]))
-    model.add_link("rope", [((0.9, 0.7, 0.1), rope)])
-    arrow = turned(size * np.array([(0, -0.75), (0.028, -0.75), (0.028, -0.35), (0.065, -0.35), (0, -0.2)]))
-    model.add_link("arrow", [((1.0, 0.55, 0.0), arrow)])
+        pieces.append((color.tolist(), squares(SQUARE * chosen, SQUARE)))
+    return pieces

@@ -1,14 +1,11 @@
 """The robot's shadow as flat triangles on the ground. A shadow map would take most of each frame's time."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from gz_unitree.evaluate.frames import matrices
 from gz_unitree.evaluate.ground import Ground
 from gz_unitree.evaluate.shapes import probes
 from gz_unitree.model.description import Shape
-from gz_unitree.model.kinematics import Pose
 from gz_unitree.model.samples import Floats
 from gz_unitree.model.world import World
 from gz_unitree.video.meshes import Looks, Part
@@ -38,10 +35,9 @@ class Shadow:
         self._ground = Ground(world)
         self.corners = len(self._links) * len(_FAN)
 
-    def triangles(self, links: Sequence[Pose]) -> Floats:
+    def triangles(self, links: Floats) -> Floats:
         """(corners, 3), for the links at these poses."""
-        positions = np.array([pose.position for pose in links])[self._links]
-        turns = matrices(np.array([pose.orientation for pose in links]))[self._links]
+        positions, turns = links[self._links, :3], matrices(links[self._links, 3:])
         points = self._points @ turns.transpose(0, 2, 1) + positions[:, None]
         above = np.maximum(0, points[..., 2:] - self._ground.height(positions)[:, None, None])
         cast = points - above * SUNLIGHT / SUNLIGHT[2]
