@@ -14,7 +14,7 @@ _MOST_EDGES = int(HAZE[1] * WIDTH / FOCUS / SQUARE) + 1  # that run one way and 
 
 def backdrop(shot: Shot) -> Pixels:
     colors, lengths = backdrop_runs(shot).T
-    return colors.repeat(lengths).view(np.uint8).reshape(HEIGHT, WIDTH, 4)
+    return np.asarray(colors.repeat(lengths)).view(np.uint8).reshape(HEIGHT, WIDTH, 4)
 
 
 def backdrop_runs(shot: Shot) -> NDArray[np.uint32]:

@@ -64,7 +64,7 @@ class Mesh:
         GL.glBindVertexArray(self.name)
         GL.glBindBuffer(GL.GL_ELEMENT_ARRAY_BUFFER, self._buffers[1])
         GL.glBufferData(GL.GL_ELEMENT_ARRAY_BUFFER, corners.nbytes, corners, GL.GL_STATIC_DRAW)
-        self.move(self._vertices[:, :3])
+        self.move(self._vertices[:, :3].astype(float))
         for index, size in enumerate(_INPUTS.values()):
             GL.glEnableVertexAttribArray(index)
             glVertexAttribPointer(index, size, GL.GL_FLOAT, GL.GL_FALSE, 40, ctypes.c_void_p(12 * index))

@@ -92,4 +92,4 @@ def _lens(box: Box) -> Floats:
         [0, 0, _FAR + NEAR, -2 * _FAR * NEAR],
         [0, 0, 1, 0],
     ]
-    return np.array(rows) / np.array([[right - left], [bottom - top], [_FAR - NEAR], [1]])
+    return np.asarray(np.array(rows) / np.array([[right - left], [bottom - top], [_FAR - NEAR], [1]]))

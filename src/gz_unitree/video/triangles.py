@@ -19,7 +19,7 @@ def triangles_of(shape: Shape, part: Part | None = None) -> Floats:
     if shape.kind == "box":
         top = squares(np.array([(-0.5, -0.5)]), 1, 0.5)
         ends = np.concatenate([top, -top[:, ::-1]])
-        return np.concatenate([np.roll(ends, turn, axis=2) for turn in range(3)]) * np.array(shape.size)
+        return np.asarray(np.concatenate([np.roll(ends, turn, axis=2) for turn in range(3)]) * shape.size)
     radius, half = shape.size[0], 0 if shape.kind == "sphere" else shape.size[1] / 2
     if shape.kind == "cylinder":
         return turned(np.array([(0, -half), (radius, -half), (radius, half), (0, half)]))
