@@ -15,7 +15,10 @@ pytest.importorskip("unitree_sdk2py", reason="the program needs Unitree's Python
 decoder = pytest.importorskip("mcap_ros2.decoder")
 make_reader = pytest.importorskip("mcap.reader").make_reader
 
-PROGRAM = "dog = Dog(); dog.hold(0.3); print('ValueError: hé', flush=True); dog.hold()"
+PROGRAM = """
+dog = Dog(); dog.hold(0.2); print(*range(2000), sep="\\n")
+dog.hold(0.1); print("ValueError: hé"); dog.hold()
+"""
 EVENTS = [
     {"at": 0.2, "push": [0, 150, 0], "for": 0.2},
     {"at": 0.1, "gantry": "release"},
@@ -92,6 +95,8 @@ def test_events_and_log_lines_have_their_times(topics):
     times, events = topics["/events"]
     assert (times, [event.data for event in events]) == ([0.1, 0.2], ["release", "push"])
     times, lines = topics["/rosout"]
+    assert [line.msg for line in lines[-2001:-1]] == list(map(str, range(2000)))
+    assert times[-2001:-1] == pytest.approx([times[-1] - 0.1] * 2000)
     assert (times[-1], lines[-1].msg, lines[-1].level) == (
         pytest.approx(0.32, abs=0.03),
         "ValueError: hé",

@@ -9,13 +9,14 @@ import subprocess
 import imageio_ffmpeg
 import numpy as np
 import pytest
-from evaluate.simulated import collapse, holding, scenario_of, simulate
+from evaluate.simulated import collapse, holding, scenario_of, simulate, stand
 from PIL import Image
 from report.results import report_of, result, written
 from support.places import ROOT
-from support.runs import cli
+from support.runs import cli, run_source
 
 from gz_unitree.evaluate.frames import link_frames
+from gz_unitree.report.overlay import lay_over
 from gz_unitree.report.suite import suite_report
 from gz_unitree.report.write import write_report
 from gz_unitree.results.report import Video
@@ -29,6 +30,16 @@ PIXELS = """() => {
   return document.querySelector("canvas").toDataURL().split(",")[1];
 }"""
 MARKUP = '</script><img src=x onerror="alert(1)">'
+
+TALKER = f"""
+dog = Dog()
+dog.hold(0.02)
+for cycle in range(80):
+    gains = json.dumps({{"gain": {{"kp": [cycle / 2]}}}})
+    print(f"cycle={{cycle}} clock={{time.monotonic():.3f}}", gains, {MARKUP!r})
+    dog.hold(0.02, pose=(UP if cycle < 40 else FOLDED) * 4)
+"""
+LOADED = "!document.querySelector('[aria-busy=true]')"
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +72,11 @@ def count(page, kind):
         "terrain": (red > blue + 5) & (red < blue + 60),
     }
     return kinds[kind].sum()
+
+
+def readings(page, title):
+    plot = page.locator(".plot", has=page.get_by_role("img", name=title, exact=True))
+    return list(map(float, plot.locator("output").all_inner_texts()))
 
 
 def test_one_scrubber_moves_the_videos_and_the_plots(page, tmp_path):
@@ -107,7 +123,7 @@ def test_the_viewer_draws_the_trajectory_with_no_file_beside_it_and_turns(page, 
     assert count(page, "rope") > 100
     page.locator("#scrubber").fill("1.2")
     both = picture(page)
-    page.get_by_label("gazebo-dart").uncheck()
+    page.locator("#layers").get_by_label("gazebo-dart").uncheck()
     assert count(page, "rope") == 0
     alone = picture(page)
     assert (both != alone).any(axis=2).sum() > 3000
@@ -175,3 +191,63 @@ def test_compare_lays_a_base_of_an_earlier_release_over_the_new_result(page, tmp
     assert count(page, "pink") > 1000
     page.locator("#layers .base input").uncheck()
     assert count(page, "pink") == 0
+
+
+def test_a_bases_curves_stand_beside_the_new_ones(page, tmp_path):
+    new = written(report_of(result(verdict="fail")), tmp_path / "new")
+    lay_over(written(report_of(result()), tmp_path / "base"), new)
+    page.goto((new / "report.html").as_uri())
+    page.wait_for_function(LOADED)
+    page.locator("#scrubber").fill("1.5")
+    fallen, standing = readings(page, "Base height over time")
+    assert fallen < standing / 2
+    joint = page.evaluate("joint.selectedIndex")
+    angles = [run.q[750, joint] for run in (collapse(), stand())]
+    assert readings(page, "Angle") == pytest.approx(angles, abs=0.01)
+    page.locator("#digging .base0 input").uncheck()
+    assert page.locator(".plots .line.base0:not(.off)").count() == 0
+
+
+def test_a_joint_the_log_and_its_numbers_follow_the_scrubber_and_the_zoom(page, tmp_path):
+    outcome = run_source(tmp_path, TALKER, robot="go2", duration=1.5)
+    trajectory = outcome.trajectory
+    names = [joint.name for joint in trajectory.episode.world.robot.joints]
+    page.goto((outcome.folder / "report.html").as_uri())
+    page.wait_for_function(LOADED)
+    page.locator("#metrics tr", has_text="orque").locator("a").first.click()
+    assert page.input_value("#joint") == outcome.run.metric_joints["joint_torque"]
+    page.select_option("#joint", "RL_calf_joint")
+    page.wait_for_function(LOADED)
+    page.locator("#scrubber").fill("0.9")
+    for title, values in (("Angle", trajectory.q), ("Speed", trajectory.dq), ("Torque", trajectory.tau)):
+        assert readings(page, title) == pytest.approx([values[450, names.index("RL_calf_joint")]], abs=0.1)
+    assert page.locator("#joints path.target").count() == 1
+    assert page.locator("#joints path.limit").count() >= 6
+
+    (cycle,), (clock,) = readings(page, "cycle"), readings(page, "clock")
+    assert page.inner_text("#lines .now time") == "0.900"
+    assert page.inner_text("#lines .now span").startswith(f"cycle={cycle:.0f} clock=")
+    assert page.inner_text("#lines .now span").endswith(MARKUP)
+    assert page.locator("img").count() == 0
+    assert readings(page, "gain.kp[0]") == [cycle / 2]
+    origin = 1000 + trajectory.episode.facts.start_up
+    assert clock == pytest.approx(origin + 0.9, abs=0.05)
+    assert f"read {round(origin, 6)} s at time zero" in page.inner_text("main")
+
+    page.locator("#stretch").fill("1")
+    area = page.locator("#joints .area").first
+    area.click(position={"x": area.bounding_box()["width"] * 0.9, "y": 20})
+    assert page.inner_text("#clock") == "0.92 s"
+    page.fill("#filter", f"cycle={cycle - 10:.0f} ")
+    page.locator("#lines li").first.click()
+    assert page.inner_text("#clock") == "0.70 s"
+
+
+def test_the_page_opens_on_the_joint_of_the_run_that_failed(page, tmp_path):
+    failed = result("gazebo-dart", "fail", debug_at=1.2)
+    name = collapse().episode.world.robot.joints[4].name
+    written(report_of(result(), failed.model_copy(update={"joint": name})), tmp_path)
+    page.goto((tmp_path / "report.html").as_uri())
+    assert (page.input_value("#joint"), page.input_value("#whose")) == (name, "run1")
+    page.get_by_text(f"Look at {name} and the log at 1.20 s").click()
+    assert page.inner_text("#clock") == "1.20 s"

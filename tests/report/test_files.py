@@ -89,7 +89,8 @@ def test_markup_stays_text(tmp_path):
 
     page = Parsed((tmp_path / "report.html").read_text())
     assert "marquee" not in page.tags
-    assert page.tags.count("script") == 1
+    plain = written(report_of(crashed(), other), tmp_path / "plain")
+    assert page.tags.count("script") == Parsed((plain / "report.html").read_text()).tags.count("script")
     comment = Parsed(markdown.render((tmp_path / "summary.md").read_text()))
     assert not {"marquee", "a", "img", "h1"} & set(comment.tags)
     assert comment.tags.count("strong") == 1  # ours
@@ -124,7 +125,7 @@ def test_the_page_needs_no_network_and_no_trajectory(tmp_path):
     page = Parsed((tmp_path / "report.html").read_text())
     assert "stayed upright" in page.text
     assert all(
-        value.startswith(("./", "data:")) for name, value in page.attributes if name in ("src", "href")
+        value.startswith(("./", "data:", "#")) for name, value in page.attributes if name in ("src", "href")
     )
 
 

@@ -8,6 +8,7 @@ from gz_unitree.report.comparison.baseline import write_baseline
 from gz_unitree.report.overlay import lay_over
 from gz_unitree.report.write import write_report
 from gz_unitree.results.folder import result_folder
+from gz_unitree.results.report import Video
 
 
 def files(folder, pattern):
@@ -17,10 +18,14 @@ def files(folder, pattern):
 def test_another_base_or_a_new_result_leaves_nothing_of_the_first(tmp_path):
     new = written(report_of(result(), result("gazebo-dart")), tmp_path / "new")
     for engine in ("mujoco", "gazebo-dart"):
-        lay_over(written(report_of(result(engine)), tmp_path / engine), new / "report.json")
-        assert files(new, "base.js") == [f"{engine}/base.js"]
+        base = written(report_of(result(engine, video=Video(file="video.mp4"))), tmp_path / engine)
+        (base / engine / "video.mp4").write_text(engine)
+        lay_over(base, new / "report.json")
+        assert files(new, "base.*") == [f"{engine}/base.js", f"{engine}/base.mp4"]
+        assert f'src="./{engine}/base.mp4"' in (new / "report.html").read_text()
     with result_folder(new) as staging:
         written(report_of(result()), staging)
+    assert files(new, "base.*") == []
     assert files(new, "*.js*") == ["mujoco/poses.js", "report.json"]
 
 

@@ -44,6 +44,7 @@ class Session:
         assert simulation.recording
         self.scenario, self.bridge, self.simulation = request.scenario, bridge, simulation
         self.program, self.log, self.recording = program, program.log, simulation.recording
+        self.recording.log_sizes = self.log.sizes
         self._operator, self._gamepad = operator, gamepad
         self._pause_at = 0 if request.directed else NEVER
         if request.directed:

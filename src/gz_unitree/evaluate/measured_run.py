@@ -16,6 +16,7 @@ T = TypeVar("T")
 class Reading(NamedTuple):
     value: float
     where: str = ""  # the joint, link or moment that set it, to follow the value in a sentence
+    joint: str = ""  # or the motor of a linkage, if the value is that of one alone
 
 
 @dataclass(frozen=True)

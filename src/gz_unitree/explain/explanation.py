@@ -11,6 +11,7 @@ from gz_unitree.explain.notes import run_notes
 from gz_unitree.explain.observed_run import ObservedRun
 from gz_unitree.explain.onset import debug_time
 from gz_unitree.explain.phases import DOING
+from gz_unitree.explain.suspect import suspect_joint
 from gz_unitree.explain.warnings import run_warnings
 from gz_unitree.results.facts import Line
 from gz_unitree.results.report import FiredEvent, Phase
@@ -31,6 +32,7 @@ class Explanation:
     reason: str
     message: str
     diagnosis: str = ""
+    joint: str = ""
     phases: tuple[Phase, ...] = ()
     events: tuple[FiredEvent, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -51,6 +53,7 @@ def explain(judgement: Judgement, printed: tuple[Line, ...]) -> Explanation:
         reason=sentence(told),
         message=message,
         diagnosis=name,
+        joint=suspect_joint(run, name, [told, *warnings.values()]),
         phases=run.phases if trajectory.sim_seconds else (),
         events=tuple(FiredEvent(at=event.at, label=event.label) for event in run.events[:_MOST_EVENTS]),
         warnings=tuple(warnings.values()),

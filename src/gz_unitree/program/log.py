@@ -23,6 +23,7 @@ class ProgramLog:
         self.descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_TRUNC | os.O_APPEND, 0o666)
         self.was_cut = False
         self.exceptions = ExceptionReader()
+        self.sizes: list[tuple[float, int]] = []  # each simulated time at which it grew, and its bytes then
         self._first: list[Line] = []
         self._last: deque[Line] = deque(maxlen=_KEPT_LINES)
         self._offset, self._unfinished = 0, Line(0.0, "")
@@ -44,6 +45,7 @@ class ProgramLog:
         """What was printed since the last call, as of the simulated time `at`."""
         if (size := os.fstat(self.descriptor).st_size) == self._offset:
             return ""
+        self.sizes.append((at, size))
         start = max(min(self._offset, size), size - MAX_BYTES)
         text = os.pread(self.descriptor, size - start, start).decode(errors="replace")
         *lines, rest = re.split("[\r\n]", self._unfinished.text + text)
@@ -66,3 +68,7 @@ class ProgramLog:
             os.ftruncate(self.descriptor, _KEPT_AT_EACH_END)
             os.write(self.descriptor, _CUT + end)
             self.was_cut, self._offset = True, _KEPT_AT_EACH_END
+            removed = size - 2 * _KEPT_AT_EACH_END - len(_CUT)
+            self.sizes[:] = [
+                (at, min(then, max(then - removed, _KEPT_AT_EACH_END))) for at, then in self.sizes
+            ]

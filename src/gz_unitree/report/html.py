@@ -10,14 +10,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from gz_unitree.evaluate.metrics.compute import thread_name
 from gz_unitree.report import preflight, suite, tables
 from gz_unitree.report.comparison.ranking import argument_ranking
-from gz_unitree.report.curves import curves_of
 from gz_unitree.report.escaping import printable
 from gz_unitree.report.plots import SIZE, ticks, time_plots, top_view
 from gz_unitree.report.poses import poses_script, stored_motion
+from gz_unitree.report.shown import Base, shown_runs
 from gz_unitree.report.sweep_map import sweep_maps
 from gz_unitree.report.toml_text import toml_lines
 from gz_unitree.results.report import Report, RunResult
-from gz_unitree.results.swap import BASE_POSES_FILE
 
 _MOST_EMBEDDED = 500_000  # characters of one run's poses, which last about a minute and a half
 
@@ -35,22 +34,28 @@ def template(name: str) -> Template:
     return environment.get_template(name)
 
 
-def html_report(report: Report, folder: Path, name: str = "", base: str = "") -> str:
-    """`name` is the scenario's, if the report is a part of a suite. `base` names a result laid over it."""
+def html_report(report: Report, folder: Path, name: str = "", base: Base | None = None) -> str:
+    """`name` is the scenario's, if the report is a part of a suite."""
+    base = base or Base()
     runs = [] if report.suite or report.preflight else tables.featured(report)
     choices = _choices(report)
-    curves, embedded = {}, {}
+    shown = [
+        each
+        for place, run in enumerate(runs)
+        for each in shown_runs(run, tables.name_of(report, run), place, folder, base)
+    ]
+    curves, embedded = {each.style: each.curves for each in shown if each.curves}, {}
     # What the viewer shows first is in the page, which then works without its folder.
-    for place, run in enumerate(runs or [run for run, _ in choices[:1]]):
-        if trajectory := stored_motion(folder, run):
-            if runs:
-                curves[place] = curves_of(trajectory)
-            if len(script := poses_script(trajectory, run)) <= _MOST_EMBEDDED:
-                embedded[_run_url(run)] = script
-    duration = max([0.1, *(run.sim_seconds for run in runs)])
+    for run in runs or [run for run, _ in choices[:1]]:
+        trajectory = stored_motion(folder, run)
+        if trajectory and len(script := poses_script(trajectory, run)) <= _MOST_EMBEDDED:
+            embedded[_run_url(run)] = script
+    duration = max([0.1, *(each.run.sim_seconds for each in shown)])
     return template("report.html").render(
         report=report,
         runs=runs,
+        shown=shown,
+        suspect=min(runs, key=lambda run: (run.passed, not run.joint), default=None),
         name_of=lambda run: tables.name_of(report, run),
         name=name,
         ranking=argument_ranking(report),
@@ -71,9 +76,6 @@ def html_report(report: Report, folder: Path, name: str = "", base: str = "") ->
         embedded=embedded,
         run_url=_run_url,
         base=base,
-        with_base={
-            run.folder for run, _ in choices if base and (folder / run.folder / BASE_POSES_FILE).exists()
-        },
         plots=time_plots(curves, duration),
         top_view=top_view(curves),
         maps=sweep_maps(report),

@@ -30,16 +30,16 @@ class Plot:
     title: str
     unit: str
     ticks: list[float]  # from the bottom to the top
-    lines: dict[int, str]  # SVG points, by the run's place on the page
+    lines: dict[str, str]  # SVG points, by the run's style
     commanded: str | None
 
 
 @dataclass(frozen=True)
 class TopView:
     cell: float  # m
-    lines: dict[int, str]
+    lines: dict[str, str]
     grid: list[float]  # in the view box
-    ends: dict[int, float]  # s
+    ends: dict[str, float]  # s
 
 
 def ticks(low: float, high: float, most: int = 4) -> list[float]:
@@ -58,12 +58,12 @@ def points(x: Floats, y: Floats) -> str:
     return " ".join(f"{a * SIZE:.1f},{(1 - b) * SIZE:.0f}" for a, b in zip(x, y, strict=True))
 
 
-def time_plots(runs: dict[int, Curves], duration: float) -> list[Plot]:
+def time_plots(runs: dict[str, Curves], duration: float) -> list[Plot]:
     having = {name: {at: run for at, run in runs.items() if name in run.measured} for name in _PLOTS}
     return [_time_plot(name, those, duration) for name, those in having.items() if those]
 
 
-def _time_plot(name: str, runs: dict[int, Curves], duration: float) -> Plot:
+def _time_plot(name: str, runs: dict[str, Curves], duration: float) -> Plot:
     title, unit, least = _PLOTS[name]
     longest = max(runs.values(), key=lambda curves: curves.time[-1])
     asked = longest.commanded.get(name)
@@ -76,11 +76,11 @@ def _time_plot(name: str, runs: dict[int, Curves], duration: float) -> Plot:
     def line(time: Floats, series: Floats) -> str:
         return points(time / duration, (series - marks[0]) / (marks[-1] - marks[0]))
 
-    lines = {place: line(curves.time, curves.measured[name]) for place, curves in runs.items()}
+    lines = {style: line(curves.time, curves.measured[name]) for style, curves in runs.items()}
     return Plot(title, unit, marks, lines, None if asked is None else line(longest.time, asked))
 
 
-def top_view(runs: dict[int, Curves]) -> TopView | None:
+def top_view(runs: dict[str, Curves]) -> TopView | None:
     if not runs:
         return None
     places = np.concatenate([curves.path for curves in runs.values()])
@@ -90,7 +90,7 @@ def top_view(runs: dict[int, Curves]) -> TopView | None:
     marks = ticks(0, side, most=8)
     return TopView(
         cell=marks[1],
-        lines={place: points(*((curves.path - corner) / side).T) for place, curves in runs.items()},
+        lines={style: points(*((curves.path - corner) / side).T) for style, curves in runs.items()},
         grid=[round(mark / side * SIZE, 1) for mark in marks[1:-1]],
-        ends={place: float(curves.time[-1]) for place, curves in runs.items()},
+        ends={style: float(curves.time[-1]) for style, curves in runs.items()},
     )

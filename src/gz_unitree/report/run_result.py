@@ -34,6 +34,7 @@ def result_of(trajectory: Trajectory) -> RunResult:
         checks=(program, *others),
         metrics=Metrics(**{name: round(each.value, 6) for name, each in judgement.run.readings.items()}),
         own_metrics=own_metrics(judgement.run),
+        metric_joints={name: each.joint for name, each in judgement.run.readings.items() if each.joint},
         audit=judgement.audit,
         compute=judgement.run.once(thread_compute),
     )

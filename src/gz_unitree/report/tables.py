@@ -46,7 +46,11 @@ def metric_rows(runs: Sequence[RunResult]) -> dict[str, list[str]]:
     for name, about in metrics_of(runs).items():
         values = [value_of(run, about) for run in runs]
         if any(value is not None for value in values):
-            rows[name] = [about.title, *map(about.text, values)]
+            joints = (f" in {run.metric_joints[name]}" if name in run.metric_joints else "" for run in runs)
+            rows[name] = [
+                about.title,
+                *(about.text(value) + joint for value, joint in zip(values, joints, strict=True)),
+            ]
     return rows
 
 

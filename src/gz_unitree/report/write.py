@@ -11,6 +11,7 @@ from gz_unitree.report.html import html_report
 from gz_unitree.report.junit import junit
 from gz_unitree.report.markdown import summary
 from gz_unitree.report.poses import poses_script, stored_motion
+from gz_unitree.report.shown import Base
 from gz_unitree.report.suite import page_of
 from gz_unitree.report.tables import all_runs
 from gz_unitree.results.report import Report
@@ -44,7 +45,7 @@ def write_report(report: Report, folder: Path) -> Report:
     return report
 
 
-def pages(report: Report, folder: Path, base: str = "") -> dict[str, View]:
+def pages(report: Report, folder: Path, base: Base | None = None) -> dict[str, View]:
     parts = {page_of(name): partial(_page, part, folder, name, base) for name, part in report.parts.items()}
     return {"report.html": partial(html_report, folder=folder, base=base), **parts}
 
@@ -59,7 +60,7 @@ def _text(text: str, _: Report) -> str:
     return text
 
 
-def _page(part: Report, folder: Path, name: str, base: str, _: Report) -> str:
+def _page(part: Report, folder: Path, name: str, base: Base | None, _: Report) -> str:
     return html_report(part, folder, name, base)
 
 

@@ -117,11 +117,13 @@ class RunResult(Stored):
     reason: str  # one sentence
     cause: str = "completed"  # how the episode ended: a short fixed name, such as crashed
     diagnosis: str = ""  # the likeliest cause of a failure: a short fixed name, such as waiting
+    joint: str = ""  # the one that the diagnosis or a warning points to
     fingerprint: str
     sim_seconds: float
     wall_seconds: float
     metrics: Metrics
     own_metrics: dict[str, OwnMetric] = {}  # noqa: RUF012
+    metric_joints: dict[str, str] = {}  # by metric, of those that come from one joint  # noqa: RUF012
     checks: tuple[Check, ...]
     audit: tuple[Finding, ...] | None = None  # None where it was not asked for
     compute: tuple[ThreadCompute, ...] = ()

@@ -19,7 +19,8 @@ from pathlib import Path
 REPORT_FILES = ("report.html", "summary.md", "junit.xml", "report.json")
 OWN_FILE = re.compile(r"scenario-[^/]+\.html|hazards/[\w-]+\.toml")
 POSES_FILE, BASE_POSES_FILE = "poses.js", "base.js"  # for the page's viewer
-_RUN_FILES = ("video.mp4", "trajectory.npz", "policy.log", POSES_FILE, BASE_POSES_FILE)
+BASE_VIDEO_FILE = "base.mp4"
+_RUN_FILES = ("video.mp4", "trajectory.npz", "policy.log", POSES_FILE, BASE_POSES_FILE, BASE_VIDEO_FILE)
 
 
 def earlier_result(folder: Path) -> list[Path]:

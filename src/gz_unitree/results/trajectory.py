@@ -101,6 +101,8 @@ class Trajectory:
     # The scenario's reference, in its own frame: (frames, 8 + joints). Each has its seconds, the base's
     # position and orientation, and the angles, of which one that the reference leaves out is NaN.
     reference: Series = field(default_factory=lambda: np.empty(0, np.float32))
+    # (changes, 2): a simulated time, and the bytes that policy.log had by then. No part of the fingerprint.
+    log_sizes: Times = field(default_factory=lambda: np.empty((0, 2)))
 
     @cached_property
     def time(self) -> Times:
@@ -138,7 +140,7 @@ class Trajectory:
             np.savez(file, format=FORMAT, episode=episode, time=self.time, **arrays)
 
 
-_OPTIONAL = ("obeyed_step", "obeyed", "command_ab", "obeyed_ab", "reference")
+_OPTIONAL = ("obeyed_step", "obeyed", "command_ab", "obeyed_ab", "reference", "log_sizes")
 ARRAYS = tuple(each.name for each in fields(Trajectory) if each.name not in ("episode", *_OPTIONAL))
 
 

@@ -16,6 +16,7 @@ _TYPES: dict[str, type] = {
     "command": np.float32,
     "command_time": np.float64,
     "compute": np.float64,
+    "log_sizes": np.float64,
 }
 _TYPES |= {"obeyed": np.float32, "obeyed_step": np.int64, "command_ab": np.bool_, "obeyed_ab": np.bool_}
 
@@ -25,6 +26,7 @@ class Recording:
         """With no folder it is never flushed."""
         self.samples: list[Floats] = []  # batches of rows
         self.compute: list[tuple[float, int, float]] = []
+        self.log_sizes: list[tuple[float, int]] = []
         self._commands: list[Floats] = []
         self._command_times: list[float] = []
         self._last_command_step = -1
@@ -60,6 +62,7 @@ class Recording:
         self._append("compute", self.compute)
         self._append("obeyed", self._obeyed)
         self._append("obeyed_step", self._obeyed_steps)
+        self._append("log_sizes", self.log_sizes if final else [])  # a cut in the log changes earlier rows
         del self._obeyed[:], self._obeyed_steps[:], self._obeyed_ab[:], self._command_ab[whole]
         del self.samples[:], self._commands[whole], self._command_times[whole], self.compute[:]
 
@@ -100,6 +103,7 @@ def recorded_trajectory(folder: Path | None, episode: Episode) -> Trajectory:
     sent = _trajectory(episode, samples, commands[:count], times[:count], rows("compute", 3))
     obeyed, steps = rows("obeyed", *commands.shape[1:]), rows("obeyed_step")
     sent = replace(sent, obeyed=obeyed[: len(steps)], obeyed_step=steps[: len(obeyed)])
+    sent = replace(sent, log_sizes=rows("log_sizes", 2))
     return _with_modes(sent, rows("command_ab"), rows("obeyed_ab"))
 
 

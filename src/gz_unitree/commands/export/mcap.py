@@ -3,11 +3,14 @@
 import heapq
 import os
 import tempfile
+from collections.abc import Iterable
 from operator import attrgetter
 from pathlib import Path
 
 from gz_unitree.core.errors import InputError
+from gz_unitree.results.facts import Line
 from gz_unitree.results.folder import TRAJECTORY_FILE, unwritable
+from gz_unitree.results.log import timed_log
 from gz_unitree.results.read import load_report
 from gz_unitree.results.trajectory import Trajectory, load_trajectory
 
@@ -18,11 +21,11 @@ def export_run(run: Path, out: Path) -> int:
     """`out` appears whole or not at all. Returns the number of messages."""
     if out.suffix != ".mcap":
         raise InputError(f"--out {out}: the name should end in .mcap")
-    trajectory = load_trajectory(_trajectory_file(run))
+    trajectory = load_trajectory(file := _trajectory_file(run))
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out.parent) as staging:
-            count = _write_bag(trajectory, Path(staging, "run"))
+            count = _write_bag(trajectory, timed_log(trajectory, file.parent), Path(staging, "run"))
             Path(staging, "run", "run.mcap").replace(out)
     except OSError as error:
         raise unwritable(out, error) from error
@@ -42,7 +45,7 @@ def _trajectory_file(run: Path) -> Path:
     return folders[0] / TRAJECTORY_FILE
 
 
-def _write_bag(trajectory: Trajectory, folder: Path) -> int:
+def _write_bag(trajectory: Trajectory, lines: Iterable[Line], folder: Path) -> int:
     try:
         from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
@@ -57,7 +60,7 @@ def _write_bag(trajectory: Trajectory, folder: Path) -> int:
     writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
     connections, count = {}, 0
     with writer:
-        for time, topic, message in heapq.merge(*streams(trajectory), key=attrgetter("time")):
+        for time, topic, message in heapq.merge(*streams(trajectory, lines), key=attrgetter("time")):
             kind = message.__msgtype__
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, kind, typestore=TYPES)

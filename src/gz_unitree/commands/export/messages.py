@@ -1,6 +1,6 @@
 """A trajectory as ROS 2's standard messages. docs/export.md lists the topics."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from gz_unitree.core import rotations
 from gz_unitree.core.units import SECOND
 from gz_unitree.explain.observed_run import NAMES_EXCEPTION
 from gz_unitree.model.kinematics import Motion, Pose
+from gz_unitree.results.facts import Line
 from gz_unitree.results.trajectory import Trajectory
 
 TYPES = get_typestore(Stores.ROS2_HUMBLE)
@@ -25,9 +26,9 @@ class Stamped(NamedTuple):
     message: Any
 
 
-def streams(trajectory: Trajectory) -> list[Iterator[Stamped]]:
+def streams(trajectory: Trajectory, lines: Iterable[Line]) -> list[Iterator[Stamped]]:
     """Each is in the order of time."""
-    return [stream(trajectory) for stream in (_joints, _base, _frames, _commands, _events, _log)]
+    return [*(stream(trajectory) for stream in (_joints, _base, _frames, _commands, _events)), _log(lines)]
 
 
 def _joints(trajectory: Trajectory) -> Iterator[Stamped]:
@@ -96,8 +97,8 @@ def _events(trajectory: Trajectory) -> Iterator[Stamped]:
         yield Stamped(_nanoseconds(event.at), "/events", _message("std_msgs/msg/String", event.label))
 
 
-def _log(trajectory: Trajectory) -> Iterator[Stamped]:
-    for line in sorted(trajectory.episode.facts.printed, key=lambda line: line.at):
+def _log(lines: Iterable[Line]) -> Iterator[Stamped]:
+    for line in lines:
         time, level = (
             _nanoseconds(line.at),
             _ERROR if line.exception or NAMES_EXCEPTION.search(line.text) else _INFO,

@@ -50,8 +50,8 @@ def takeover_jump(run: MeasuredRun) -> Reading | None:
         for commands, in_ab in ((before, modes[firsts - 1]), (trajectory.command[firsts], modes[firsts]))
     )
     first, joint = np.unravel_index(np.abs(new - old).argmax(), new.shape)
-    where = f"in {world.robot.joints[joint].name} at {times[first]:.2f} s"
-    return Reading(float(abs(new - old)[first, joint]), where)
+    name = world.robot.joints[joint].name
+    return Reading(float(abs(new - old)[first, joint]), f"in {name} at {times[first]:.2f} s", name)
 
 
 def _first_commands(run: MeasuredRun) -> NDArray[np.intp]:
@@ -80,8 +80,9 @@ def winding_temperature(run: MeasuredRun) -> Reading:
         [of_motors(run.trajectory, rows)[0][:, joint].copy() for rows in chunks(start, stop)]
     )
     at = (start + _busiest(torque**2, round(1 / world.step))[0]) * world.step
-    where = f"in {world.robot.motors[joint].name}, at {np.sqrt((torque**2).mean()):.3g} N·m RMS"
-    return Reading(drives.CASING_TEMPERATURE + float(rises[joint]), f"{where} and most from {at:.2f} s")
+    name = world.robot.motors[joint].name
+    where = f"in {name}, at {np.sqrt((torque**2).mean()):.3g} N·m RMS and most from {at:.2f} s"
+    return Reading(drives.CASING_TEMPERATURE + float(rises[joint]), where, name)
 
 
 def peak_power(run: MeasuredRun) -> Reading:
@@ -121,5 +122,5 @@ def shaking(run: MeasuredRun) -> Reading | None:
         joint = int(tones.argmax())
         if (share := float(np.sqrt(2 * tones[joint] / count / (taper**2).sum()))) > worst.value:
             name, at = world.robot.joints[joint].name, start * world.step
-            worst = Reading(share, f"in {name} at {hertz[peaks[joint]]:.0f} Hz, from {at:.2f} s")
+            worst = Reading(share, f"in {name} at {hertz[peaks[joint]]:.0f} Hz, from {at:.2f} s", name)
     return worst

@@ -134,7 +134,7 @@ def _scan(run: MeasuredRun) -> dict[str, Reading]:
                 )
                 if name == "joint_torque" and curve and speed > curve.corner_speed:
                     where += f", when its speed of {speed:.1f} rad/s lowered the limit"
-                readings[name] = Reading(float(share[row, joint]), where)
+                readings[name] = Reading(float(share[row, joint]), where, part.name)
         saturated += int((shares["joint_torque"][max(start - rows.start, 0) :] >= AT_LIMIT).any(axis=1).sum())
     return readings | {"torque_saturation": Reading(saturated / (run.signals.end - start))}
 
@@ -175,4 +175,5 @@ def command_roughness(run: MeasuredRun) -> Reading | None:
         return None
     worst = int(squares.argmax())
     roughness = float(np.sqrt(squares[worst] / count))
-    return Reading(roughness, f"in {world.robot.joints[worst].name}")
+    name = world.robot.joints[worst].name
+    return Reading(roughness, f"in {name}", name)

@@ -7,6 +7,8 @@ if (playback) {
   const videos = [...playback.querySelectorAll("video")];
   const MOST_LAG = 0.15; // s: seeking a playing video for less would make it stutter
   const viewer = document.getElementById("viewer") && makeViewer(() => show(now));
+  const zoom = makeZoom(playback, duration, () => show(now));
+  const panels = document.getElementById("digging") ? [makeJoints(() => show(now)), makeLog(() => show(now), pauseAt)] : [];
   let end = duration; // later, if the viewer shows a longer run
   let now = 0;
   let frameRequest = null;
@@ -15,7 +17,7 @@ if (playback) {
 
   function showValues(plot) {
     const { low, high } = plot.dataset;
-    const size = plot.querySelector("svg").viewBox.baseVal.width;
+    const size = plot.querySelector("svg").dataset.width;
     const outputs = plot.querySelectorAll("output");
     plot.querySelectorAll(".line").forEach((line, index) => {
       const end = pointAt(line, 1).x / size;
@@ -40,7 +42,9 @@ if (playback) {
     now = Math.max(0, Math.min(time, end));
     scrubber.value = now;
     clock.textContent = `${now.toFixed(2)} s`;
-    playback.style.setProperty("--now", `${100 * Math.min(now / duration, 1)}%`);
+    const view = zoom.at(now), share = (Math.min(now, duration) - view.start) / view.span;
+    playback.style.setProperty("--now", `${100 * Math.max(0, Math.min(share, 1))}%`);
+    panels.forEach((panel) => panel.show(now, view));
     playback.style.setProperty("--plotted", duration / end);
     playback.querySelectorAll(".plot[data-low]").forEach(showValues);
     for (const path of playback.querySelectorAll("#path g")) {
@@ -86,13 +90,11 @@ if (playback) {
   for (const mark of playback.querySelectorAll("[data-time]")) {
     mark.addEventListener("click", () => pauseAt(Number(mark.dataset.time)));
   }
-  for (const area of playback.querySelectorAll(".timed")) {
-    const drag = (event) => {
-      const box = area.getBoundingClientRect();
-      if (event.buttons === 1) pauseAt(((event.clientX - box.left) / box.width) * duration);
-    };
-    area.addEventListener("pointerdown", drag);
-    area.addEventListener("pointermove", drag);
-  }
+  const drag = (event) => {
+    const area = event.buttons === 1 && event.target.closest(".timed");
+    if (area) pauseAt(zoom.timeAt(area, event));
+  };
+  playback.addEventListener("pointerdown", drag);
+  playback.addEventListener("pointermove", drag);
   show(0);
 }
