@@ -57,10 +57,11 @@ def test_the_reference_is_a_green_ghost_that_the_floor_shows_through(tmp_path, e
     reference = np.array([[at, 0, y, 0.3, 1, 0, 0, 0, *run.q[0]] for at, y in ((0, 0), (0.09, 1.2))])
     with_episode(dataclasses.replace(run, reference=reference), engine=engine).save(tmp_path / "run.npz")
     assert make_video(tmp_path / "run.npz", tmp_path / "video.mp4").renderer == renderer
-    red, green, _ = np.moveaxis(frames_of(tmp_path / "video.mp4").astype(int), 3, 0)
+    red, green, blue = np.moveaxis(frames_of(tmp_path / "video.mp4").astype(int), 3, 0)
     is_ghost = (green > red + 30)[:, 40:150]  # clear of the captions
     assert is_ghost[2].sum() > 300
     assert np.median(red[2, 40:150][is_ghost[2]]) > 50  # the ghost's own red is 25, and the floor's 190
+    assert not (blue > green + 60)[:, 40:150].any()  # as where a blend overflows
     assert is_ghost[-1].sum() < 20  # the reference has ended
 
 

@@ -79,7 +79,8 @@ class Renderer:
             if shot.ghost is not None:
                 shader.draw(self._ghost, shot.ghost, opacity=stage.GHOST_OPACITY)
             pixels = self._fine.read()
-            lay_over(frame, Image.frombytes("RGBa", pixels.shape[1::-1], pixels.data).reduce(2), *box[:2])
+            robot = Image.frombytes("RGBa", pixels.shape[1::-1], pixels.data).reduce(2)
+            lay_over(frame, robot.convert("RGBA"), *box[:2])
         return frame
 
 
