@@ -41,6 +41,10 @@ def test_each_command_of_the_tutorial_ends_as_it_says(tmp_path):
     output = follow_the_tutorial(tmp_path)
     assert "against its sticks" in output
     assert "the same, bit for bit" in output
+    assert "stands at 1.970 s" in output
+    slipped = gz_unitree.load_report(tmp_path / "my-policy/ice").runs[0]
+    assert (slipped.diagnosis, "ankle_pitch" in slipped.joint) == ("slip", True)
+    assert output.count(f"fingerprint {slipped.fingerprint[:12]}") == 2
     assert gz_unitree.load_report(tmp_path / "my-policy/base").runs[0].video.file
 
 

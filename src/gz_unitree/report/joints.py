@@ -71,11 +71,11 @@ def _parts(trajectory: Trajectory, rows: slice) -> Iterator[tuple[Joint, dict[st
 
 
 def _limits(robot: Robot, part: Joint) -> dict[str, tuple[float, float]]:
-    """A linked joint has no torque limit of its own, and its motor no stops."""
+    """A linked joint has no torque limit of its own, and its motor no stops. A measured limit is a curve."""
     limits = {
         "angle": (part.lower, part.upper) if part in robot.joints and not part.is_wheel else (0, 0),
         "speed": (-part.max_speed, part.max_speed),
-        "torque": (-part.max_torque, part.max_torque) if part in robot.motors else (0, 0),
+        "torque": (-part.max_torque, part.max_torque) if part in robot.motors and not part.curve else (0, 0),
     }
     return {name: (low, high) for name, (low, high) in limits.items() if -math.inf < low < high < math.inf}
 
