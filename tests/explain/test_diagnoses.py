@@ -136,6 +136,11 @@ def test_a_run_gets_its_diagnosis(name):
     assert (result.verdict, result.diagnosis) == ("fail", name), (result.reason, result.notes)
 
 
+@pytest.mark.parametrize(("name", "joint"), [("saturation", "FR_hip_joint"), ("slip", "_calf_joint")])
+def test_a_diagnosis_points_to_a_joint(name, joint):
+    assert result_of(CASES[name]()).joint.endswith(joint)
+
+
 def test_every_diagnosis_has_its_case_and_its_row_in_the_manual():
     causes, falls = ((ROOT / f"src/gz_unitree/explain/{name}.py").read_text() for name in ("causes", "falls"))
     names = {

@@ -80,7 +80,7 @@ def test_a_killed_writer_leaves_the_earlier_result_and_no_staging(tmp_path):
 
 
 def test_faults_in_the_page_and_the_video_keep_the_verdict_and_the_trajectory(tmp_path, monkeypatch):
-    monkeypatch.setattr("gz_unitree.report.html.curves_of", lambda _: 1 / 0)
+    monkeypatch.setattr("gz_unitree.report.shown.curves_of", lambda _: 1 / 0)
     monkeypatch.setattr("gz_unitree.video.make._offscreen", lambda _: [][0])
     command = script(tmp_path, "Client().hold()")
     gz_unitree.run(command, engines=["mujoco"], settings=BRIEF, out=tmp_path / "out")
