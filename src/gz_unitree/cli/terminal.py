@@ -118,7 +118,7 @@ class Terminal(Observer):
         lines = dict.fromkeys(details, "") | {f"Warning: {text}": "yellow" for text in result.warnings}
         lines |= {f"Note: {text}": "" for text in result.notes}
         if not result.passed and result.log_tail:
-            log = "".join(f"\n  | {line}" for line in result.log_tail.splitlines())
+            log = "".join(f"\n  | {line}" for line in result.log_tail.splitlines() if line.strip())
             lines[f"The end of the program's log:{log}"] = ""
         for text, style in lines.items():
             if text not in self._said:  # of another engine

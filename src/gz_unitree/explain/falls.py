@@ -12,7 +12,7 @@ from gz_unitree.model.world import GRAVITY
 from gz_unitree.scenario.conditions import Conditions
 from gz_unitree.scenario.timeline import timeline
 
-_RECENT = 3.0  # s before the fall: a few strides
+_RECENT, _STRIDE = 3.0, 0.8  # s before the fall: a few strides, and one
 _BEYOND_SAVING = 30.0  # degrees of tilt, past which every motor flails and every foot slides
 _SLOWEST = 35.0  # commands a second. Public policies run at 50 or more
 _SLIPPING, _SLIPPERY = 0.3, 0.7  # m/s, the pace of a slow walk; and a friction below a dry floor's
@@ -151,8 +151,10 @@ def _symptoms(run: ObservedRun, rows: slice) -> Iterator[Sign]:
             "check the signs and scales of its IMU and velocity inputs and of its actions, then kd and delay",
         )
     saturated = (limit_shares(trajectory, rows)["joint_torque"] >= AT_LIMIT).mean(axis=0)
-    down = run.signals.foot_gap[rows] < TOUCHING
-    slip = float(run.signals.foot_slip[rows][down].mean()) if down.any() else 0.0
+    # Over the last stride too, as a robot may have stood still until just before it.
+    stride = slice(max(rows.start, rows.stop - run.row(_STRIDE)), rows.stop)
+    slips = (run.signals.foot_slip[each][run.signals.foot_gap[each] < TOUCHING] for each in (rows, stride))
+    slip = max(float(each.mean()) if each.size else 0.0 for each in slips)
     if slip > _SLIPPING and run.episode.world.friction < _SLIPPERY:
         yield "slip", f"its feet slipping at {slip:.1f} m/s", "train on lower friction"
     if saturated.max() > _SATURATED:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from gz_unitree.core.prose import listed, some
-from gz_unitree.evaluate.checks import is_waived
+from gz_unitree.evaluate.checks import is_waived, left_reference
 from gz_unitree.evaluate.controller import LONG_SILENCE
 from gz_unitree.explain.observed_run import ObservedRun
 from gz_unitree.model.description import Robot
@@ -127,7 +127,8 @@ def _unreached(run: ObservedRun) -> Iterator[str]:
         yield f"The robot never reached the terrain ({scenario.conditions.terrain}), which begins 1 m ahead."
     bounds = [key for key in CHECKED if getattr(scenario.checks, key) != getattr(Checks(), key)]
     if bounds and run.signals.end < run.signals.stop:
-        yield f"The robot fell at {run.fell_at:.2f} s, so {some(bounds)} could be checked only up to then."
+        did = "left its reference" if left_reference(run.signals) else "fell"
+        yield f"The robot {did} at {run.fell_at:.2f} s, so {some(bounds)} could be checked only up to then."
     idle = [name for name in bounds if name in _OF_THE_STICKS]
     if idle and not any(event.sticks for event in run.events):
         yield f"The sticks never moved, so {listed(idle)} covered only standing still."
