@@ -10,13 +10,14 @@ from gz_unitree.core.errors import InputError
 from gz_unitree.core.text_files import read_text
 
 _MAX_BYTES = 2**28
+_REMARK = re.compile(r"\s*(sep=|#(?!N/A|[A-Z/0]+[!?]))")  # #DIV/0! is a spreadsheet's cell
 
 
 def read_numbers(path: Path) -> tuple[list[str], NDArray[np.float64]]:
     """The names in its header, if it has one, and its rows. Every number is finite."""
     numbered = enumerate(read_text(path, max_bytes=_MAX_BYTES).split("\n"), start=1)
     lines = [(number, line) for number, line in numbered if line.strip(" \t,;")]
-    lines = [(number, line) for number, line in lines if not line.lstrip().startswith(("#", "sep="))]
+    lines = [(number, line) for number, line in lines if not _REMARK.match(line)]
     if not lines:
         raise InputError(f"{path}: holds no numbers")
     separator = next((each for each in ";\t," if each in lines[-1][1].strip()), None)
