@@ -119,7 +119,9 @@ CASES = {
         holding(),
     ),
     "terrain": on_terrain,
-    "joint_order": lambda: changed(toppled(), "command", (slice(0, 30), 0, 1), 0.1),
+    "joint_order": lambda: with_scenario(
+        changed(toppled(), "command", (slice(0, 30), 0, 1), 0.1), full_stick={"forward": 1}
+    ),
     "gains": lambda: changed(toppled(), "command", (ALL, 4), 0.01),
     "slow_control": lambda: slowed(toppled()),
     "oscillation": lambda: changed(toppled(), "dq", (ALL, 0), 5 * np.sin(controlled().time * 100)),
@@ -132,6 +134,11 @@ CASES = {
 def test_a_run_gets_its_diagnosis(name):
     result = result_of(CASES[name]())
     assert (result.verdict, result.diagnosis) == ("fail", name), (result.reason, result.notes)
+
+
+@pytest.mark.parametrize(("name", "joint"), [("saturation", "FR_hip_joint"), ("slip", "_calf_joint")])
+def test_a_diagnosis_points_to_a_joint(name, joint):
+    assert result_of(CASES[name]()).joint.endswith(joint)
 
 
 def test_every_diagnosis_has_its_case_and_its_row_in_the_manual():
