@@ -228,8 +228,8 @@ def _early_release(run: ObservedRun) -> Diagnosis | None:
 
 def _waiting(run: ObservedRun) -> Diagnosis | None:
     released, final = run.released_at or 0.0, run.phases[-1]
-    if run.control_began is not None:
-        return None
+    if run.control_began is not None or any(event.sticks and _had_effect(run, event) for event in run.events):
+        return None  # a gait without feedback is no control, but it answers the sticks
     pushed = any(event.push for event in run.events) or run.episode.scenario.conditions.push
     moved = any(phase.kind == "ramp" and phase.start > released for phase in run.phases)
     stood = run.fell_at is not None and (
