@@ -78,3 +78,13 @@ def test_a_run_that_diverges_is_an_error(tmp_path):
     world = rig_world()
     with pytest.raises(RunError, match=r"diverged in PhysX by 0\.\d+ s"):
         open_engine("physx", world, tmp_path).advance(400, motor_command(world, tau=100), Loads())
+
+
+@pytest.mark.physx
+def test_a_policy_that_was_trained_in_it_runs_there_too():
+    assert make_plan(None, ["true"], {"trained_in": "physx"}).engines[-1] == "physx"
+
+
+def test_without_the_extra_such_a_policy_runs_in_the_other_engines(without_sapien):
+    plan = make_plan(None, ["true"], {"trained_in": "physx"})
+    assert "mujoco" in plan.engines and "physx" not in plan.engines and "physx" in plan.left_out

@@ -56,12 +56,12 @@ def explained(
     reason: str, compared: Agreement | None, runs: Sequence[RunResult], trained_in: str | None
 ) -> dict[str, Any]:
     """A report's `reason` and `agreement`, with the words on where it was trained and where engines part."""
-    more = [gap_or_policy(trained_in, runs)] if trained_in else []
-    more += [run.parting.message for run in runs if run.parting]
-    words = "".join(f" {text}" for text in more if text)
+    meaning = gap_or_policy(trained_in, runs) if trained_in else ""
     if not compared:
-        return {"reason": reason + words, "agreement": None}
-    return {"reason": reason, "agreement": compared.model_copy(update={"summary": compared.summary + words})}
+        return {"reason": f"{reason} {meaning}".rstrip(), "agreement": None}
+    lines = [compared.summary, meaning, *(run.parting.message for run in runs if run.parting)]
+    summary = "\n".join(filter(None, lines))
+    return {"reason": reason, "agreement": compared.model_copy(update={"summary": summary})}
 
 
 def disagreement(compared: Agreement | None) -> tuple[Verdict, str] | None:
