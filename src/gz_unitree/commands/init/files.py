@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from string import Template
 
-from gz_unitree.commands.init.learn import LearnedScenario
+from gz_unitree.commands.init.learn import BETTER_DEFAULTS, LearnedScenario
 from gz_unitree.commands.init.origin import installed_origin, parse_origin
 from gz_unitree.commands.init.scenario_text import comment, key_lines, scenario_text
 from gz_unitree.commands.init.skills import Skill
@@ -35,7 +35,7 @@ def write_starter(
     top = next((above for above in (folder, *folder.parents) if (above / ".git").exists()), folder)
     typed = shlex.join(command or _SOME_COMMAND)
 
-    learned = LearnedScenario({"robot": robot or Scenario().robot, "motors": "measured"})
+    learned = LearnedScenario({"robot": robot or Scenario().robot, **BETTER_DEFAULTS})
     kept = os.path.lexists(folder / SCENARIO)
     if learn and command and not kept:
         learned = learn(robot)

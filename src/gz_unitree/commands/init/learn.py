@@ -30,6 +30,7 @@ from gz_unitree.scenario.keys import spelled_key
 from gz_unitree.scenario.model import PHYSICS_STEPS, Scenario
 from gz_unitree.scenario.world import build_world
 
+BETTER_DEFAULTS = {"motors": "measured", "gazebo_rotors": "light"}  # a stored scenario keeps the old ones
 _MOST_SECONDS = 1800.0  # of the wall clock: ten times the usual. It ends the trials, and decides nothing else
 _PATIENCE = 350.0  # of TrialContext.spent, after which a start-up with which the robot falls is the answer
 _SKILL_BUDGET = 1200.0  # simulated s for the other modes, counted as TrialContext.spent is
@@ -54,7 +55,7 @@ def learn(
     say: Callable[[str], None],
     cancel: threading.Event,
 ) -> LearnedScenario:
-    keys = {"robot": robot or Scenario().robot, "motors": "measured", "state_rate": "on-wake"}
+    keys = {"robot": robot or Scenario().robot, **BETTER_DEFAULTS, "state_rate": "on-wake"}
     context = TrialContext(tuple(command), str(folder), say, Executor(2, cancel), keys)
     deadline, began = threading.Timer(_MOST_SECONDS, cancel.set), time.monotonic()
     clean_up = contextlib.ExitStack()
