@@ -11,10 +11,20 @@ double MotorLaw(const Motor& motor, double q, double dq) {
   return motor.drive.Clipped(torque, dq);
 }
 
+constexpr double kFrictionShare = 0.5;  // of a rotor's speed, which the friction's damper takes in a step
+
+/// Less where the motor's own gains take most of it. Past 2 together, the joint would buzz.
+double ShareLeftForFriction(const Motor& motor, double step) {
+  constexpr double kTogether = 1.75, kLeast = 0.1;
+  if (motor.drive.armature <= 0) return 0;
+  const double damping = motor.command.kd + motor.drive.damping + motor.command.kp * step / 2;
+  return std::clamp(kTogether - damping * step / motor.drive.armature, kLeast, kFrictionShare);
+}
+
 /// A spring and a damper that slip at the friction torque. A joint is never lighter than its rotor, so
 /// gains in proportion to the armature are stable.
-double DryFriction(Motor& motor, double dq, double step) {
-  const double drag = 0.5 * motor.drive.armature / step * dq, most = motor.drive.friction;
+double DryFriction(Motor& motor, double dq, double step, double share) {
+  const double drag = share * motor.drive.armature / step * dq, most = motor.drive.friction;
   motor.grip = std::clamp(motor.grip - 0.25 * drag, -most, most);
   return std::clamp(motor.grip - drag, -most, most);
 }
@@ -36,7 +46,9 @@ const Efforts& Robot::Actuate(double step) {
   for (Motor& motor : motors) {
     const double dq = state.dq[motor.body];
     motor.torque = MotorLaw(motor, state.q[motor.body], dq);
-    efforts_.joint[motor.body] = motor.torque - motor.drive.damping * dq + DryFriction(motor, dq, step);
+    const double share = rotors_.AreLight() ? ShareLeftForFriction(motor, step) : kFrictionShare;
+    const double friction = DryFriction(motor, dq, step, share);
+    efforts_.joint[motor.body] = motor.torque - motor.drive.damping * dq + friction;
   }
   mechanism_.AddWrench(load.site, load.force, load.torque, efforts_);
   rotors_.Compensate(mechanism_, state, step, efforts_);

@@ -28,6 +28,8 @@ class Rotors {
   /// Turn the efforts that the true robot would get into those for the engine's heavier one.
   void Compensate(const Mechanism& mechanism, const State& state, double step, Efforts& efforts);
 
+  bool AreLight() const { return light_; }
+
   /// The next step does not follow from the last.
   void Forget() { remembers_ = false; }
 

@@ -37,3 +37,17 @@ def shaken():
 def test_in_the_air_the_joints_move_as_in_mujoco(engine):
     ours, true = (stages(shaken, each)[-0.15].q for each in (engine, "mujoco"))
     assert np.abs(ours - true).max() < 0.015  # rad, of swings of 0.3. The dry friction differs
+
+
+def damped_wrists():
+    yield (world := raised_world("h1_2", 5, 5, motors="measured", gazebo_rotors="light"))
+    command = posture(world)
+    for index, joint in enumerate(world.robot.joints):
+        if "wrist_yaw" in joint.name:
+            command[0, index], command[3:, index] = 0.1, (50, 3)
+    yield "settle", 1.0, command, HELD
+    yield "rest", 0.1, command, HELD
+
+
+def test_a_light_joint_with_much_damping_comes_to_rest(engine):
+    assert np.abs(np.diff(stages(damped_wrists, engine)["rest"].dq, axis=0)).max() < 0.05
