@@ -200,7 +200,9 @@ def _with_skills(context: TrialContext, walk: Walk, effects: Callable[[Walk], Ef
 
     found = effects(walk) if walk.stands else Effects()
     if told := "; ".join(
-        f"{action} {effect}" for action, effect in found.told.items() if action not in walk.mode
+        f"{action._replace(lasting=None)} {effect}"
+        for action, effect in found.told.items()
+        if action not in walk.mode
     ):
         learned.remarks.append(f"Other buttons{' (not all were tried)' * bool(found.untried)}: {told}.")
     modes = [action for action in found.modes if action not in walk.mode and action not in context.harmful]

@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 from gz_unitree.commands.init.actions import Action
@@ -17,6 +18,7 @@ from gz_unitree.results.trajectory import Trajectory
 _MOST_RUNS = 24  # each finds one action, or clears a batch
 _BATCH = 10.0  # s of presses in one run, which a clip is likely to outlast
 _GAP = 0.15  # s between two presses
+_LATE_EFFECT = 1.0  # s: a program may wait for the end of a stride
 _WINDOW_KEYS = ("up", "down", "left", "right")
 _LOG_PREFIX = re.compile(r".*\d.*( [-|]|\]:?) +(?=\S)")  # with a time stamp or a line number
 
@@ -93,9 +95,21 @@ def _after_effect(
     place = min(sum(at <= differs for at in times), len(batch)) - 1
     action, (kind, words) = batch[place], _effect(pressed, times[place], times[place + 1])
     if "+" not in action.press or {each.press for each in found.told}.isdisjoint(action.press.split("+")):
+        for chord in [each for each in found.told if each != action and action.press in _chord_buttons(each)]:
+            del found.told[chord]  # it was this button alone
+            found.modes = [each for each in found.modes if each != chord]
         found.told[action] = words
         found.modes += [action] if kind in ("control", "ramp", "hold") else []
-    return batch[place + 1 :]
+    # A button whose effect comes late was missed, and then shows in every chord that has it.
+    alike = Counter(
+        each for chord, told in found.told.items() if told == words for each in _chord_buttons(chord)
+    )
+    suspects = [Action(each, lasting=_LATE_EFFECT) for each in _chord_buttons(action) if alike[each] == 2]
+    return suspects + batch[place + 1 :]
+
+
+def _chord_buttons(action: Action) -> list[str]:
+    return action.press.split("+") if "+" in action.press else []
 
 
 def _effect(trajectory: Trajectory, since: float, until: float) -> tuple[str, str]:
