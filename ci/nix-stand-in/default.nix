@@ -44,8 +44,8 @@ let
   python3Packages =
     named ''
       apsw cyclonedds-python_10 dask distributed ffmpeg-python glfw gymnasium hypothesis imageio-ffmpeg invoke
-      jinja2 lz4 mujoco numpy opencv-python pillow pinocchio psutil pycollada pydantic pytest pytest-xdist pyyaml
-      rich ruamel-yaml scipy setuptools tomlkit torch trimesh typer zstandard
+      jinja2 lz4 mujoco numpy opencv-python pillow pinocchio psutil pycollada pydantic pyopengl pytest pytest-xdist
+      pyyaml rich ruamel-yaml scipy setuptools tomlkit torch trimesh typer zstandard
     ''
     // {
       buildPythonPackage = make;

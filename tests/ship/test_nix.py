@@ -88,7 +88,7 @@ def test_the_wrapper_leaks_nothing_into_the_program(evaluate, tmp_path, launcher
         "LD_LIBRARY_PATH": "",
         "LIBGL_DRIVERS_PATH": "a '$b'=\nc",
     }
-    program = [sys.executable, "-I", "-c", "import json, os; json.dump(dict(os.environ), open('seen', 'w'))"]
+    program = [sys.executable, "-P", "-c", "import json, os; json.dump(dict(os.environ), open('seen', 'w'))"]
     arguments = ["run", "--engine", "mujoco", "--no-video", "--", *program]
     subprocess.run([*launcher, "bash", "wrapped", *arguments], cwd=tmp_path, env=outer, timeout=120)
     seen = json.loads((tmp_path / "seen").read_text())
