@@ -35,7 +35,8 @@ def test_a_jump_is_found_in_the_first_command_and_in_a_later_mode(at):
     def jump(command, seconds):
         command[0, 5] -= 0.5 * (seconds >= at)
 
-    assert readings(jump)["takeover_jump"] == (pytest.approx(30), f"in FL_calf_joint at {at}.00 s")
+    found = readings(jump)["takeover_jump"]
+    assert found == (pytest.approx(30), f"in FL_calf_joint at {at}.00 s", "FL_calf_joint")
 
 
 def test_neither_a_ramp_nor_going_soft_is_a_jump():
