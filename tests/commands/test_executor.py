@@ -52,6 +52,14 @@ robot.command.motor_cmd[ELBOW].q = float(open("notes").read() != str(os.getpid()
         assert (result.verdict, len(result.attempts), trajectory.command[:, 0].any()) == ("pass", 1, False)
 
 
+@pytest.mark.parametrize(("cache", "attempts"), [("program/cache", 0), (".", 1)], ids=["cache", "own folder"])
+def test_a_file_in_the_cache_steers_nothing(tmp_path, monkeypatch, cache, attempts):
+    (tmp_path / "program/cache").mkdir(parents=True)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / cache))
+    runs = side_by_side(tmp_path / "program", f"os.open('cache/index', os.O_RDWR | os.O_CREAT){MEET}")
+    assert [len(each.result.attempts) for each in runs] == [attempts] * 2
+
+
 def test_a_crash_that_no_other_copy_caused_stands(tmp_path):
     source = (
         f"try: os.mkdir('once'); first = True\nexcept FileExistsError: first = False{MEET}assert not first"

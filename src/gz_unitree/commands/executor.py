@@ -136,7 +136,7 @@ class Executor:
             self._is_confined = episode.isolation in ("namespace", "filter")
             if self.cancel.is_set() or episode.ending.verdict == "error":
                 break
-            if shared := self._shared_file(copy, trajectory):
+            if shared := self._shared_file(copy, trajectory, request.folder):
                 evidence, subject, alone = "shared_file", shared, True
                 self._disturbed += 1
             elif (
@@ -152,10 +152,10 @@ class Executor:
             earlier.append(Attempt(evidence=evidence, subject=subject, **dict(result_of(trajectory))))
         return Played(trajectory.amended(attempts=tuple(earlier)), request, copy.files().left_behind())
 
-    def _shared_file(self, copy: _Copy, trajectory: Trajectory) -> str | None:
+    def _shared_file(self, copy: _Copy, trajectory: Trajectory, folder: str) -> str | None:
         with self._turns:
             own, others, copy.beside = copy.files(), [other.files() for other in copy.beside], []
-        shared = {path for other in others for path in own.taken_from(other)}
+        shared = {path for other in others for path in own.taken_from(other, folder)}
         contested = {path for other in others for path in own.contested_with(other)}
         if (
             contested and judge(trajectory).ending.verdict == "fail"

@@ -21,6 +21,7 @@ _MOST_INTERFACES = 60
 _DEFAULTS = {
     "PYTHONUNBUFFERED": "1",
     "ASAN_OPTIONS": "verify_asan_link_order=0",  # it refuses to start behind a preloaded library
+    "ORT_DISABLE_TELEMETRY": "1",  # ONNX Runtime's opens a database as it loads, so no run could be a fork
 }
 # Sums must not depend on the number of cores, nor set order on chance. A pool that spins looks busy.
 _LOCKSTEP_DEFAULTS = {

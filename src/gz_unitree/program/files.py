@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from gz_unitree.program import tasks
+from gz_unitree.system.cache import users_cache
 
 OPENED_VARIABLE = "GZ_UNITREE_OPENED"  # read by native/network/files.c
 # These are the policy wherever they lie. A .pth file may also be one of Python's own.
@@ -40,9 +41,12 @@ class UsedFiles:
         kept = (path for path in self.written if not (_FOR_ALL.match(path) or _OURS.search(path)))
         return set(filter(os.path.isfile, kept))
 
-    def taken_from(self, other: "UsedFiles") -> set[str]:
-        """Those by which another copy may have steered this one."""
-        return {path for path in self.read & other.written if not _DEVICE.match(path)}
+    def taken_from(self, other: "UsedFiles", folder: str) -> set[str]:
+        """Those by which another copy may have steered this one. `folder` is where the program runs."""
+        both = {path for path in self.read & other.written if not _DEVICE.match(path)}
+        if Path(folder).resolve().is_relative_to(cache := users_cache().resolve()):
+            return both
+        return {path for path in both if not Path(path).is_relative_to(cache)}  # a cache changes no result
 
     def contested_with(self, other: "UsedFiles") -> set[str]:
         """Those that another copy may have kept this one from using."""

@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import os
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable
@@ -16,6 +15,7 @@ from numpy.typing import NDArray
 
 from gz_unitree.core.records import Vector
 from gz_unitree.model.description import Link, Robot, Shape
+from gz_unitree.system.cache import users_cache
 
 FORMAT = 1
 _DARKEST = 0.24  # Unitree's black would be a silhouette
@@ -81,8 +81,7 @@ def _drawn(link: Link, cell: float) -> list[tuple[Shape, Part | None]]:
 def _cached(path: Path, scale: tuple[float, ...], cell: float) -> list[Part]:
     data = path.read_bytes()
     key = hashlib.sha256(repr((FORMAT, scale, cell)).encode() + data).hexdigest()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    entry = cache / "gz-unitree" / "meshes" / f"{key}.npz"
+    entry = users_cache() / "gz-unitree" / "meshes" / f"{key}.npz"
     with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), np.load(entry) as stored:
         return [
             Part(stored[f"vertices{n}"], stored[f"faces{n}"], tuple(stored[f"color{n}"].tolist()) or None)
@@ -95,7 +94,7 @@ def _cached(path: Path, scale: tuple[float, ...], cell: float) -> list[Part]:
         arrays |= {f"vertices{n}": part.vertices, f"faces{n}": part.faces, f"color{n}": part.color or ()}
     # The cache only saves time. An entry cut short, or read while it is written, is made again.
     with suppress(OSError):
-        if cache.is_absolute():
+        if entry.is_absolute():
             entry.parent.mkdir(parents=True, exist_ok=True)
             np.savez(entry, **arrays)
     return parts

@@ -14,6 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from gz_unitree.core.errors import InputError, RunError
+from gz_unitree.system.cache import users_cache
 from gz_unitree.system.supervisor import Supervisor, WorkerFault
 
 CHANNEL = "conda-forge"
@@ -34,8 +35,7 @@ _UNUSED = (
 
 
 def cache_folder() -> Path:
-    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    return home.absolute() / "gz-unitree"
+    return users_cache().absolute() / "gz-unitree"
 
 
 @dataclass(frozen=True)
