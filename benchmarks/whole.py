@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +45,13 @@ def released(folder: Path, commit: str) -> list[str]:
 
 class Runs:
     def __init__(self, scratch: Path, program: list[str], release: str = RELEASE) -> None:
-        self.old, self.out, self._program = released(scratch, release), scratch / "out", program
+        self._scratch, self.out, self._program = scratch, scratch / "out", program
         self.release = release
         self.fingerprints: dict[str, str] = {}  # by the run's folder
+
+    @cached_property
+    def old(self) -> list[str]:
+        return released(self._scratch, self.release)
 
     def run(self, command: list[str], scenario: Path, *options: str) -> Usage:
         """A sweep, if the options set one up."""
