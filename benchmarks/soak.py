@@ -1,6 +1,7 @@
 """Runs again and again, with every core busy: `python -m benchmarks.soak RUNS [commands] [warm]`."""
 
 import collections
+import itertools
 import math
 import os
 import subprocess
@@ -17,7 +18,8 @@ from benchmarks.bench import SDK_WALKER
 # Short, but through every stage: discovery, the ramp, the release and the policy's feedback.
 _OPTIONS = ("--duration", "4", "--set", "checks.min_distance=0", "--set", "state_rate=on-wake")
 _FILMED = 20  # one command in so many also makes its videos
-_FRICTIONS = [0.6, 0.8, 1.0]  # of the warm runs, so that one follows another that differs from it
+_ENGINES = 3
+_FRICTIONS = [0.6, 1.0]  # of the warm runs, so that one follows another that differs from it
 
 
 def _results(folder: Path, verb: str, *options: str) -> tuple[gz_unitree.RunResult, ...]:
@@ -43,15 +45,20 @@ def commands(folder: Path, runs: int) -> bool:
 
 def warm(folder: Path, runs: int) -> bool:
     """One sweep. Returns whether each of its runs has the fingerprint of a command of its own."""
-    cold: dict[tuple[str, object], str] = {
-        (result.engine, friction): result.fingerprint
-        for friction in _FRICTIONS
-        for result in _results(folder, "run", "--no-video", "--set", f"conditions.friction={friction}")
-    }
-    seeds = list(range(math.ceil(runs / len(cold))))  # nothing in this scenario is drawn from them
+    seeds = list(range(math.ceil(runs / len(_FRICTIONS) / _ENGINES)))
     axes = ("--set", f"sweep.seed={seeds}", "--set", f"sweep.friction={_FRICTIONS}")
     results = _results(folder, "sweep", "--no-video", *axes)
-    same = sum(each.fingerprint == cold[each.engine, each.setting("friction")] for each in results)
+    cold: dict[tuple[str, object, object], str] = {
+        (result.engine, seed, friction): result.fingerprint
+        for seed, friction in itertools.product(seeds, _FRICTIONS)
+        for result in _results(
+            folder, "run", "--no-video", "--seed", str(seed), "--set", f"friction={friction}"
+        )
+    }
+    same = sum(
+        each.fingerprint == cold[each.engine, each.setting("seed"), each.setting("friction")]
+        for each in results
+    )
     print(f"{same} of {len(results)} warm runs have the fingerprint of a cold one.", flush=True)
     return same == len(results)
 
